@@ -1,0 +1,1 @@
+"""Checks: each puts one question to a subject and returns a finding."""

@@ -1,0 +1,83 @@
+"""What the engine hands to a family of checks on draws: the setting, and each block's values.
+
+A family is a package with `CHECKS` and `prepare(setting) -> Context`. The target names its family.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rngcheck.checks.base import Block
+from rngcheck.results import Finding
+
+if TYPE_CHECKING:
+    from rngcheck.samplers.bench import Bench
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setting:
+    """A sampler or data set, as it is known before the first block.
+
+    `pilot` holds a few thousand draws. A sampler's come from a stream of their own and are not
+    judged; a data set's are its first values, which are judged with the rest.
+    """
+
+    target: Any
+    pilot: np.ndarray
+    draws: int | None
+    """How many draws will come, where that is known."""
+    seed: int = 0
+    bench: Bench | None = None
+    """The sampler on its generator, for checks that call it themselves. None for data."""
+    printed: bool = False
+
+    def rng(self, purpose: int) -> np.random.Generator:
+        """A sound stream for a check's own randomisation, apart from every subject's."""
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(2**31, purpose)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Calls:
+    """One block as it was drawn: `values` has shape (size, *target.shape).
+
+    `sizes` holds the size of each call in order, and is empty for data. `trials` holds what the
+    sampler gave to `report_trials`, and `used` counts the generator's outputs, where it counts.
+    """
+
+    index: int
+    start: int
+    values: np.ndarray
+    sizes: np.ndarray = field(default_factory=lambda: np.zeros(0, np.int64))
+    trials: Any = None
+    used: int | None = None
+
+
+class Context(ABC):
+    """What a family's checks share for one subject."""
+
+    least_draws: int = 100
+    """Fewer draws than this are never a pass."""
+    in_order: bool = True
+    """False for sorted data, of which no part may be judged before the whole is read."""
+    doubt: str = ""
+    """Why a pass would mean nothing, if that is so."""
+
+    def __init__(self, setting: Setting) -> None:
+        self.setting = setting
+
+    @abstractmethod
+    def view(self, calls: Calls) -> Block:
+        """Wrap a block as the family's checks take it."""
+
+    @abstractmethod
+    def sensitivity(self, draws: int, findings: Sequence[Finding]) -> tuple[str, dict[str, Any]]:
+        """Say what a pass could have seen: a sentence, and its figures for the JSON."""
+
+    def diagnose(self, findings: Sequence[Finding]) -> str:
+        """Sum up a failure, where there is more to say than the first failing finding does."""
+        return ""

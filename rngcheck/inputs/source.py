@@ -1,0 +1,30 @@
+"""What the engine needs of a file, pipe, program or array."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+
+class Source(ABC):
+    """Values that are read once, in order, in bounded memory."""
+
+    printed: bool = False
+    """Whether the values were written as decimal text, and so may have been rounded."""
+    endless: bool = False
+    """Whether it is a pipe, device or program, which may never end. Others are read whole."""
+    bits: int | None = None
+    """The width of a word, where the format states one."""
+
+    @abstractmethod
+    def read(self, n: int) -> np.ndarray:
+        """Return the next n values (rows, when opened with a width); fewer only at the end."""
+
+    @abstractmethod
+    def describe(self) -> dict[str, Any]:
+        """What has been read: `format`, `column`, `count`, `first` (values) and `remarks`."""
+
+    def close(self) -> None:  # noqa: B027 (an array holds nothing)
+        """Release the file, or stop the program."""

@@ -1,0 +1,36 @@
+"""Numbers as messages print them."""
+
+import math
+
+
+def chance(p: float) -> str:
+    """`p = 4e-24`, or `p < 1e-300` where the value has underflowed."""
+    return "p < 1e-300" if p < 1e-300 else f"p = {p:.2g}"
+
+
+def count(n: float) -> str:
+    """A count, seen or expected: 12,345 or 54 or 3.2 or 0.0041."""
+    return f"{n:,.0f}" if n >= 20 or n == int(n) else f"{n:.2g}"
+
+
+def plural(n: int, noun: str) -> str:
+    """`1 draw`, `2 draws`."""
+    return f"{n:,} {noun}" + ("" if n == 1 else "s")
+
+
+def number(x: float, apart: float = math.inf) -> str:
+    """A value, with digits enough to tell it from another that lies `apart` from it."""
+    if abs(x) < 1e15 and x == int(x):
+        return str(int(x))
+    ratio = abs(x) / apart if apart > 0 else 0.0
+    extra = math.ceil(math.log10(ratio)) + 2 if 1 < ratio < math.inf else 0
+    return f"{x:.{min(17, max(4, extra))}g}"
+
+
+def interval(low: float, high: float) -> str:
+    """The range above `low` up to `high`, as in `above 4.2` or `between 0.6999 and 0.7001`."""
+    if low == -math.inf:
+        return "anywhere" if high == math.inf else f"at or below {number(high)}"
+    if high == math.inf:
+        return f"above {number(low)}"
+    return f"between {number(low, high - low)} and {number(high, high - low)}"
