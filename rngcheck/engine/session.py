@@ -32,7 +32,7 @@ def looks(first: int | None) -> Iterator[tuple[float, float]]:
 
 
 class Session:
-    """The checks of one plan. A total maps each check's name to its tally, and `draws` to theirs."""
+    """The checks of one plan. A total holds each check's tally by name, and the `draws` seen."""
 
     def __init__(self, plan: Plan, options: Options) -> None:
         self.plan, self.options = plan, options
