@@ -1,0 +1,2 @@
+"""Checks on the words of a generator."""
+CHECKS = ()
