@@ -1,0 +1,1 @@
+"""General methods, which take the law as a function or a table."""
