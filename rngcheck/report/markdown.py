@@ -1,0 +1,93 @@
+"""A Markdown summary for a CI job page or a comment on a pull request."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from rngcheck.report import summary
+from rngcheck.report.baseline import compare
+from rngcheck.report.text import printable, printable_lines
+from rngcheck.results import AuditResult, SubjectResult
+
+# GitHub drops a job summary of more than 1 MiB.
+MOST_IN_FULL = 30
+MOST_ROWS = 500
+
+# Markup, and what GitHub and GitLab would make a formula, mention, reference, emoji or link of.
+_ACTIVE = re.compile(r"[\\`*_\[\]|~$#!&<>@]|:(?=\S)|(?<=www)\.")
+
+
+def render_markdown(result: AuditResult, baseline: AuditResult | None = None) -> str:
+    subjects = sorted(result.subjects, key=summary.urgency)
+    blocks = [
+        f"## rngcheck: {result.verdict.upper()}",
+        f"{summary.headline(result)} Seed {result.seed}, {summary.duration(result.seconds)}. "
+        + summary.false_alarms(result),
+    ]
+    unexpected = [subject for subject in subjects if not subject.as_expected]
+    for subject in unexpected[:MOST_IN_FULL]:
+        blocks += _in_full(subject)
+    if baseline is not None:
+        comparison = compare(result, baseline)
+        blocks += ["### Changes", _text(comparison.sentence)]
+        if rows := [(_code(c.name, True), c.kind, _text(c.text)) for c in comparison.changes]:
+            blocks.append(_table(("Subject", "Change", "What changed"), rows))
+    if subjects:
+        table = _table(("Subject", "Verdict", "Draws", "Summary"), list(map(_row, subjects)))
+        blocks += ["<details><summary>Every subject</summary>", table, "</details>"]
+    return "\n\n".join(blocks) + "\n"
+
+
+def _in_full(subject: SubjectResult) -> Iterator[str]:
+    yield f"### {summary.STATUSES[summary.status(subject)].capitalize()}: {_code(subject.name)}"
+    items = [f"{_code(f.check)}: {_text(f.message)}" for f in subject.failures]
+    items += [f"**Diagnosis:** {_text(remark)}" for remark in summary.remarks(subject)]
+    if read := summary.what_was_read(subject):
+        items.append(f"**Read:** {_text(read)}")
+    items += filter(None, [summary.caveat(subject)])
+    yield "\n".join(f"- {item}" for item in items)
+    for holder in (*subject.failures, subject):
+        if traceback := summary.traceback_of(holder):
+            yield _fenced(printable_lines(traceback))
+    if subject.reproduce:
+        yield _fenced([printable(subject.reproduce)])
+
+
+def _row(subject: SubjectResult) -> tuple[str, ...]:
+    said = [summary.diagnosis(subject) or subject.sensitivity]
+    for verdict, label in (("note", "Notes"), ("skipped", "Skipped")):
+        if findings := summary.having(subject, verdict):
+            said.append(f"{label}: {', '.join(finding.check for finding in findings)}.")
+    outcome = summary.STATUSES[summary.status(subject)]
+    outcome = outcome if subject.as_expected else f"**{outcome}**"
+    return _code(subject.name, True), outcome, f"{subject.draws:,}", _text(" ".join(said))
+
+
+def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    lines = [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows[:MOST_ROWS])]
+    if len(rows) > MOST_ROWS:
+        lines += ["", f"And {len(rows) - MOST_ROWS:,} more, which the HTML report shows."]
+    return "\n".join(lines)
+
+
+def _text(text: str) -> str:
+    entities = {"<": "&lt;", ">": "&gt;", "&": "&amp;"}
+    return _ACTIVE.sub(lambda match: entities.get(match[0], f"\\{match[0]}"), printable(text))
+
+
+def _code(text: str, in_table: bool = False) -> str:
+    text = printable(text) or " "
+    ticks, pad = _ticks(text, 1), " " * ("`" in text)
+    return ticks + pad + (text.replace("|", r"\|") if in_table else text) + pad + ticks
+
+
+def _fenced(lines: Iterable[str]) -> str:
+    text = "\n".join(lines)
+    fence = _ticks(text, 3)
+    return f"{fence}text\n{text}\n{fence}"
+
+
+def _ticks(text: str, least: int) -> str:
+    """More backticks than any run of them in the text."""
+    return "`" * max([least, *(len(run) + 1 for run in re.findall("`+", text))])
