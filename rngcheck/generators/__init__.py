@@ -7,6 +7,7 @@ from dataclasses import replace
 from rngcheck.errors import unknown
 from rngcheck.generators.base import Generator
 from rngcheck.generators.congruence import Congruence
+from rngcheck.generators.plugin import recipe_for
 from rngcheck.generators.recipe import Recipe
 from rngcheck.generators.registry import GENERATORS, installed
 from rngcheck.loading import load_attribute
@@ -23,8 +24,6 @@ def resolve(what: object) -> Recipe:
     if isinstance(what, Recipe):
         return what.fresh()
     if not isinstance(what, str):
-        from rngcheck.generators.plugin import recipe_for
-
         name = getattr(what, "__name__", type(what).__name__)
         recipe = recipe_for(what, Spec(name))
         recipe.name = name
@@ -33,8 +32,6 @@ def resolve(what: object) -> Recipe:
     if spec.origin is None and spec.name in GENERATORS:
         recipe = spec.call(GENERATORS[spec.name])
     else:
-        from rngcheck.generators.plugin import recipe_for
-
         recipe = recipe_for(load_attribute(_located(spec)), spec)
     recipe.name = recipe.spec = what.strip()
     return recipe
