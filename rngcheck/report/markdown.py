@@ -47,9 +47,8 @@ def _in_full(subject: SubjectResult) -> Iterator[str]:
         items.append(f"**Read:** {_text(read)}")
     items += filter(None, [summary.caveat(subject)])
     yield "\n".join(f"- {item}" for item in items)
-    for holder in (*subject.failures, subject):
-        if traceback := summary.traceback_of(holder):
-            yield _fenced(printable_lines(traceback))
+    tracebacks = [*map(summary.traceback_of, subject.failures), summary.traceback_of(subject)]
+    yield from (_fenced(printable_lines(each)) for each in tracebacks if each)
     if subject.reproduce:
         yield _fenced([printable(subject.reproduce)])
 

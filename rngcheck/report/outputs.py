@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import TextIO
 
 from rngcheck.errors import InputError
+from rngcheck.report import junit, markdown, saved, table
 from rngcheck.report.files import PathLike, is_stdout, require_writable, write_atomically
 from rngcheck.results import AuditResult
 
@@ -49,10 +50,10 @@ class Outputs:
 
 
 def _render(form: str, result: AuditResult, baseline: AuditResult | None) -> str:
-    from rngcheck.report import html, junit, markdown, saved, table
-
     if form == "html":
-        return html.render_html(result, baseline)
+        from rngcheck.report.html import render_html  # the only one that needs Jinja
+
+        return render_html(result, baseline)
     if form == "markdown":
         return markdown.render_markdown(result, baseline)
     plain = {"json": saved.render_json, "junit": junit.render_junit, "csv": table.render_csv}

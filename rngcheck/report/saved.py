@@ -8,6 +8,7 @@ import functools
 import json
 import math
 import os
+import sys
 import types
 import typing
 from collections.abc import Mapping
@@ -139,7 +140,7 @@ def _read(kind: Any, value: Any, where: str) -> Any:
     if origin is tuple:
         items = _expect(value, list, "a list", where)
         if arguments[0] == float | None:
-            return tuple(None if each is None else finite(_number(each, where)) for each in items)
+            return tuple(None if each is None else _number(each, where) for each in items)
         return tuple(_read(arguments[0], each, f"{where}[{i}]") for i, each in enumerate(items))
     if origin is dict:
         items = _expect(value, dict, "an object", where).items()
@@ -170,12 +171,9 @@ _hints = functools.cache(typing.get_type_hints)
 
 
 def _number(value: Any, where: str) -> float:
-    try:
-        if type(value) in (int, float):
-            return float(value)
-    except OverflowError:
-        pass
-    raise ValueError(f"{where} should be a number")
+    if type(value) not in (int, float) or not abs(value) <= sys.float_info.max:
+        raise ValueError(f"{where} should be a finite number")
+    return float(value)
 
 
 def _expect(value: Any, kind: type, wanted: str, where: str) -> Any:

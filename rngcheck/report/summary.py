@@ -71,6 +71,15 @@ def remarks(subject: SubjectResult) -> list[str]:
     return lines
 
 
+def tally(subject: SubjectResult) -> str:
+    """`12 checks passed, 1 note, 2 skipped`"""
+    counts = Counter(finding.verdict for finding in subject.findings)
+    parts = [f"{plural(counts['pass'], 'check')} passed"]
+    parts += [plural(counts["note"], "note")] if counts["note"] else []
+    parts += [f"{counts['skipped']} skipped"] if counts["skipped"] else []
+    return ", ".join(parts)
+
+
 def caveat(subject: SubjectResult) -> str:
     """Why repeating the audit may not repeat its findings, if so."""
     return "" if subject.reproducible else "Not reproducible: the seed does not control its draws."

@@ -1,0 +1,113 @@
+import re
+from html.parser import HTMLParser
+
+import pytest
+from example_results import HOSTILE, audit, finding, mixed, plots, saying, subject
+
+from rngcheck.report import html
+from rngcheck.report.grid import ALONE, arrange
+from rngcheck.report.html import render_html, render_notebook
+from rngcheck.report.text import printable
+
+
+class Page(HTMLParser):
+    def __init__(self, source):
+        super().__init__()
+        self.elements, self.texts = [], []
+        self.feed(source)
+        self.text = " ".join(" ".join(self.texts).split())
+
+    def handle_starttag(self, tag, attributes):
+        self.elements.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        if self.lasttag not in ("style", "script", "title"):
+            self.texts.append(data)
+
+    def values(self, name):
+        return [attributes[name] for _, attributes in self.elements if name in attributes]
+
+    def plots(self):
+        return [a["aria-label"].split(":")[0] for _, a in self.elements if a.get("role") == "img"]
+
+
+def test_the_page_answers_in_order():
+    text = Page(render_html(mixed())).text
+    wanted = ["Audit failed", "tails is off", mixed().subjects[3].reproduce, ALONE, "About this"]
+    assert sorted(wanted, key=text.index) == wanted
+
+
+def test_the_page_states_each_check_and_the_audits_terms():
+    text = Page(render_html(mixed())).text
+    assert "What does tails ask? Details above 4.21 1.25 4e-24 9e-08" in text
+    for fact in ("Seed 0", "numpy 2.0", "bound 6e-06", "CDF error of 0.007", "gaps: too few draws"):
+        assert fact in text
+
+
+def test_an_expected_failure_is_not_listed_as_a_problem():
+    text = Page(render_html(audit(subject(), subject(None, "fail", expect="fail")))).text
+    assert "Audit passed" in text and "expected fail" in text and "What failed" not in text
+
+
+@pytest.mark.parametrize("result", [audit(), audit(subject(), complete=False)], ids=["0", "1"])
+def test_an_unfinished_audit_is_no_pass(result):
+    assert "Audit inconclusive" in Page(render_html(result)).text
+
+
+def test_the_page_is_self_contained_and_its_links_lead_somewhere():
+    source = render_html(mixed(), audit(subject("ziggurat"), subject("gone")))
+    page = Page(source)
+    ids = page.values("id")
+    assert len(ids) == len(set(ids))
+    assert {link[1:] for link in page.values("href") if not link.startswith("data:")} <= set(ids)
+    assert not page.values("src") and not re.search(r"url\(|@import|https?:", source)
+    assert "had passed, now failed" in page.text
+
+
+def test_a_failed_subject_has_every_plot_and_a_passing_one_its_overview():
+    passed, failed = mixed().subjects[1], mixed().subjects[3]
+    assert Page(render_html(audit(passed))).plots() == ["Histogram"]
+    overview, *evidence = (plot.title for plot in plots())
+    assert Page(render_html(audit(failed))).plots() == [evidence[0], *evidence, overview]
+
+
+def test_plots_that_are_left_out_are_owned_up_to(monkeypatch):
+    monkeypatch.setattr(html, "MOST_FULLY_PLOTTED", 1)
+    assert "5 more plots" in Page(render_html(audit(*[mixed().subjects[3]] * 2))).text
+
+
+@pytest.mark.parametrize("text", HOSTILE, ids=range(len(HOSTILE)))
+def test_text_stays_text(text):
+    page, usual = (
+        Page(render_html(saying(t), audit(started=t)).encode().decode()) for t in (text, "x")
+    )
+    assert [(tag, list(a)) for tag, a in page.elements] == [(t, list(a)) for t, a in usual.elements]
+    assert page.texts.count(printable(text)) > 20
+    assert any(label.startswith(printable(text)) for label in page.values("aria-label"))
+
+
+def test_a_notebook_gets_no_script_and_no_id():
+    page = Page(mixed()._repr_html_())
+    assert mixed()._repr_html_() == render_notebook(mixed())
+    assert not {"html", "body", "script", "form"} & {tag for tag, _ in page.elements}
+    assert not page.values("id") and "Audit failed" in page.text and page.plots()
+
+
+def test_the_grid_has_a_cell_for_every_generator_and_sampler():
+    grid = arrange(mixed().subjects)
+    assert grid.columns == ["pcg64", "randu"]
+    assert grid.rows == [(ALONE, [[0], [2]]), ("polar", [[1], [4]]), ("ziggurat", [[3], []])]
+
+
+def test_the_grid_tells_targets_apart_and_keeps_its_long_side_downward():
+    swept = arrange([subject(target="t(1)"), subject(target="t(2)"), subject(target="t(2)")])
+    assert swept.rows == [("polar against t(1)", [[0]]), ("polar against t(2)", [[1, 2]])]
+    wide = arrange([subject(None, generator=f"g{i}") for i in range(9)])
+    assert (wide.corner, wide.columns, len(wide.rows)) == ("Generator", [ALONE], 9)
+    assert arrange([subject()]) is None
+
+
+def test_a_traceback_keeps_its_lines():
+    crash = finding("runs", "fail", details={"traceback": "in <module>\n    draw()\n"})
+    source = render_html(audit(subject(verdict="fail", findings=(crash,))))
+    assert "<pre>in &lt;module&gt;\n    draw()\n</pre>" in source
