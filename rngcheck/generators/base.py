@@ -25,7 +25,7 @@ class Generator(ABC):
 
     congruence: Congruence | None = None
     slow = False
-    """Whether each output costs a step of the interpreter, so that a battery should ask for less."""
+    """Whether each output costs a step of the interpreter, so a battery should ask for less."""
     gives_zero = True
     """Whether a uniform can be exactly 0."""
     uniform_step = 2.0**-53
