@@ -1,0 +1,85 @@
+"""Failures that come from how data was read, and not from its generator."""
+
+from __future__ import annotations
+
+import numpy as np
+
+_LEAST = 32
+_SAMPLE = 2**14
+_GIVE_TARGET = "Data with no target is audited as a generator: for draws from a law, give --target."
+
+
+def format_mistake(values: np.ndarray, words: np.ndarray, bits: int, stated: bool) -> str:
+    """Name the likely mistake behind these first values and their words, or return "".
+
+    `stated` says that the format gave the width of a word. No pattern here has a chance above 2^-31
+    in a sound generator's words.
+    """
+    values, words = values[:_SAMPLE], words[:_SAMPLE]
+    if values.size < _LEAST:
+        return ""
+    if np.all(values == values[0]):
+        return f"the first {values.size:,} values are all {values[0]}."
+    if stated:
+        raw = np.frombuffer(values.tobytes()[: values.nbytes // 8 * 8], np.uint8)
+        return _text(raw) or _floats(raw) or _padding(words, bits) or _unused_bits(words, bits)
+    if values.dtype.kind == "f":
+        sizes = np.abs(values)
+        if np.mean(~(sizes < 1e15)) > 0.2 and np.mean(sizes < 1e-15) > 0.2:
+            return (
+                "these floats are of every size, as raw words are when read as floats. "
+                "Try --format u32 or u64."
+            )
+        if np.mean((values >= 0) & (values <= 1)) < 0.99:
+            low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+            return f"the values run from {low:.4g} to {high:.4g}, not from 0 to 1. {_GIVE_TARGET}"
+    cells = 2 ** min(bits, 4)
+    shares = np.bincount((words >> max(0, bits - 4)).astype(int), minlength=cells) / words.size
+    distance = np.abs(np.cumsum(shares - 1 / cells)).max()
+    if distance > max(0.03, 3.5 / words.size**0.5):
+        return f"the values are far from uniform. {_GIVE_TARGET}"
+    return ""
+
+
+def _text(raw: np.ndarray) -> str:
+    printable = ((raw >= 32) & (raw < 127)) | np.isin(raw, list(b"\t\n\r"))
+    if not printable.all():
+        return ""
+    return "the bytes are all printable: this is text read as binary. Try --format text or hex."
+
+
+def _floats(raw: np.ndarray) -> str:
+    for name, dtype in (("f32", "<f4"), ("f64", "<f8")):
+        with np.errstate(invalid="ignore"):
+            sizes = np.abs(raw.view(dtype))
+            if sizes.size >= 16 and np.mean((sizes > 1e-6) & (sizes < 1e6)) > 0.98:
+                return f"the words look like floats read as integers. Try --format {name}."
+    return ""
+
+
+def _padding(words: np.ndarray, bits: int) -> str:
+    if bits == 64:
+        halves = words >> 32
+    elif bits == 32 and words.size >= 2 * _LEAST:
+        halves = words[1::2]
+    else:
+        return ""
+    if not np.isin(halves, [0, 2**32 - 1]).all():
+        return ""
+    return (
+        "these are 32-bit values in 64-bit words: the top half of each is unused. "
+        "Write 4 bytes a value, and read them with --format u32."
+    )
+
+
+def _unused_bits(words: np.ndarray, bits: int) -> str:
+    used = int(np.bitwise_or.reduce(words))
+    top, bottom = bits - used.bit_length(), (used & -used).bit_length() - 1
+    if not top and bottom < 4:
+        return ""
+    end, unused = ("top", top) if top else ("lowest", bottom)
+    which = f"the {end} bit is" if unused == 1 else f"the {end} {unused} bits are"
+    return (
+        f"{which} always 0. If this is a generator of {bits - unused} bits, print its own outputs "
+        "and read them with --format text, which judges the bits that they have."
+    )

@@ -1,0 +1,41 @@
+"""Confirming a linear relation modulo 1 on words that the search for it has not seen."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+_DIRECTIONS = 16
+
+
+def combination(words: np.ndarray, bits: int, terms: Mapping[int, int]) -> np.ndarray:
+    """At each n, the sum of coefficient times u[n + offset] modulo 1, where u = word / 2^bits."""
+    aligned = words.astype(np.uint64) << 64 - bits
+    length = words.size - max(terms)
+    total = np.zeros(length, np.uint64)
+    for offset, coefficient in terms.items():
+        total += aligned[offset : offset + length] * np.uint64(coefficient % 2**64)
+    return total / 2.0**64
+
+
+def concentration(phases: np.ndarray) -> tuple[float, float]:
+    """The length of the mean of exp(2 pi i phase), and a bound on the chance of one so long.
+
+    The bound holds when each phase is uniform given those before it. Along any one direction the
+    sum is then sub-Gaussian with variance n/2, and one of a few directions is near the sum's own.
+    """
+    length = float(abs(np.exp(2j * np.pi * phases).mean()))
+    along = length * math.cos(math.pi / _DIRECTIONS)
+    return length, min(1.0, _DIRECTIONS * math.exp(-phases.size * along**2))
+
+
+def equation(terms: Mapping[str, int]) -> str:
+    """Write a sum of terms, as in `9 u[n] - 6 u[n+1] + u[n+2]`."""
+    parts = [
+        f"{'-' if factor < 0 else '+'} {f'{abs(factor)} ' * (abs(factor) != 1)}{name}"
+        for name, factor in terms.items()
+        if factor
+    ]
+    return " ".join(parts).removeprefix("+ ")
