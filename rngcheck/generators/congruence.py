@@ -20,7 +20,8 @@ class Congruence:
 
     def __str__(self) -> str:
         increment = f" + {self.c}" if self.c else ""
-        return f"x = ({self.a} x{increment}) mod {power_text(self.m)}"
+        modulus = power_text(self.m)
+        return f"x = ({self.a} x{increment}) mod " + (f"({modulus})" if " " in modulus else modulus)
 
     def state_after(self, steps: int) -> int:
         """The state that many steps on, in time logarithmic in `steps`."""

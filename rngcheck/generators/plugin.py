@@ -17,7 +17,7 @@ from rngcheck.generators.adapted import FloatPlugin, Range, adapt
 from rngcheck.generators.base import Generator
 from rngcheck.generators.engines import SOUND, EngineRecipe
 from rngcheck.generators.recipe import Recipe, mixed, whole
-from rngcheck.generators.supply import COUNTS, parameters_of
+from rngcheck.generators.supply import COUNTS, calls, parameters_of
 from rngcheck.guard import guarded
 from rngcheck.specs import Spec
 
@@ -74,13 +74,7 @@ class MakerRecipe(Recipe):
         self._range: Range | None = None
         parameters = parameters_of(maker)
         self._seed_name = next((n for n, p in parameters.items() if _is_seed(p)), None)
-        self._seed_method = (
-            self._seed_name is None
-            and inspect.isclass(maker)
-            and inspect.isroutine(getattr(maker, "seed", None))
-            and len(parameters_of(maker.seed)) != 1
-            and not issubclass(maker, random.SystemRandom)
-        )
+        self._seed_method = self._seed_name is None and _has_seed_method(maker)
         if len(spec.args) > len(parameters):
             raise InputError(f"{spec.name} has too many arguments. Give each as name=value.")
         self._arguments = dict(zip(parameters, spec.args, strict=False)) | spec.kwargs
@@ -150,13 +144,20 @@ class MakerRecipe(Recipe):
                 f"{self.name} takes a seed and returns one value, so it cannot go on from there. "
                 "Make it yield its values, or write a class that takes the seed."
             )
-        rest = itertools.starmap(function, itertools.repeat(()))
-        return itertools.chain([first], rest)
+        return itertools.chain([first], calls(function))
 
 
 def _is_seed(parameter: inspect.Parameter) -> bool:
     whole_number = parameter.default is parameter.empty or type(parameter.default) is int
     return "seed" in parameter.name.lower() or (parameter.name in _SEEDS and whole_number)
+
+
+def _has_seed_method(maker: Any) -> bool:
+    """Whether it is a class with `seed(self, value)`, and one that heeds it."""
+    method: Any = getattr(maker, "seed", None)
+    if not (inspect.isclass(maker) and inspect.isroutine(method)):
+        return False
+    return list(parameters_of(method)) != ["self"] and not issubclass(maker, random.SystemRandom)
 
 
 def _takes_any_keyword(function: Any) -> bool:

@@ -56,7 +56,7 @@ def _shortest(basis: list[list[int]]) -> list[int]:
 
     Floating point only prunes the search, with room to spare. Lengths are compared as integers.
     """
-    triangle = np.linalg.qr(np.array(basis, float).T, mode="r").tolist()
+    triangle = np.linalg.qr(np.array(basis, float).T).R.tolist()
     exact = np.array(basis, object)
     weights = [0] * len(basis)
     best = exact[0]

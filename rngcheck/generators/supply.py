@@ -23,8 +23,8 @@ _WIDTHS = frozenset({"bits", "nbits", "n_bits", "width"})
 # In order of preference: integers before the floats made from them.
 _METHODS = (
     *("outputs", "random_raw", "next_uint64", "next_u64", "next64", "next_uint32", "next_u32"),
-    *("next32", "next", "__next__", "next_int", "generate", "draw", "random", "rand", "__call__"),
-    *("uniforms", "next_double", "next_float", "uniform", "sample"),
+    *("next32", "next", "__next__", "next_int", "extract_number", "generate", "draw", "random"),
+    *("rand", "__call__", "uniforms", "next_double", "next_float", "uniform", "sample"),
 )
 _HOUSEKEEPING = ("seed", "state", "reset", "jump", "advance", "skip", "copy", "clone", "close")
 
@@ -52,7 +52,7 @@ def supply_of(plugin: Any) -> Supply:
         return _from_random(plugin)
     if inspect.isroutine(plugin) or isinstance(plugin, functools.partial):
         return _from_function(plugin)
-    if isinstance(plugin, Iterator):
+    if inspect.isgenerator(plugin):
         return _from_iterator(plugin)
     kind = type(plugin).__name__
     if isinstance(plugin, list | tuple | np.ndarray | str | bytes | dict):
@@ -63,11 +63,12 @@ def supply_of(plugin: Any) -> Supply:
     public = [
         name
         for name in dir(plugin)
-        if not name.startswith("_")
+        if (not name.startswith("_") or name in _METHODS)
         and not any(word in name.lower() for word in _HOUSEKEEPING)
         and inspect.isroutine(inspect.getattr_static(plugin, name, None))
+        and len(_required(getattr(plugin, name))) <= 1
     ]
-    names = [name for name in _METHODS if callable(getattr(plugin, name, None))][:1] or public
+    names = [name for name in _METHODS if name in public][:1] or public
     if len(names) == 1:
         return _from_function(getattr(plugin, names[0]))
     if isinstance(plugin, Iterable):
@@ -88,6 +89,15 @@ def parameters_of(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:
     return {n: p for n, p in parameters.items() if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)}
 
 
+def calls(function: Callable[[], Any]) -> Iterator[Any]:
+    """What the function returns, call after call."""
+    return itertools.starmap(function, itertools.repeat(()))
+
+
+def _required(function: Callable[..., Any]) -> list[inspect.Parameter]:
+    return [p for p in parameters_of(function).values() if p.default is p.empty]
+
+
 def _from_random(plugin: random.Random) -> Supply:
     # A subclass that replaces only `random` inherits a `getrandbits` that is still the Twister's.
     for kind in type(plugin).__mro__:
@@ -102,7 +112,7 @@ def _from_random(plugin: random.Random) -> Supply:
 
 def _from_function(function: Callable[..., Any]) -> Supply:
     name, parameters = getattr(function, "__name__", "the function"), parameters_of(function)
-    required = [p for p in parameters.values() if p.default is p.empty]
+    required = _required(function)
     if len(required) > 1:
         raise InputError(
             f"{name} needs {', '.join(p.name for p in required)}, and a generator's method is "
@@ -119,7 +129,7 @@ def _from_function(function: Callable[..., Any]) -> Supply:
     if argument is None:
         if inspect.isgeneratorfunction(function):
             return _from_iterator(function())
-        return _from_iterator(itertools.starmap(function, itertools.repeat(())))
+        return _from_iterator(calls(function))
     if name.endswith("randbits") or argument.name in _WIDTHS:
         return _from_iterator(map(call, itertools.repeat(32)))
     first = call(8)

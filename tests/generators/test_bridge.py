@@ -70,7 +70,7 @@ def test_scipy_spawn_and_the_legacy_interface_work():
         assert stats.norm.rvs(size=(2, 3), random_state=rng).shape == (2, 3)
         with pytest.raises(ValueError, match="high - low < 0"):
             rng.uniform(1, 0, 100)
-        with pytest.raises(InputError, match="rng.spawn"):
+        with pytest.raises(InputError, match="copies or pickles"):
             copy.deepcopy(rng)
     assert np.array_equal(np.concatenate(parts), resolve("minstd").create(0).uniforms(500))
 

@@ -1,6 +1,7 @@
 """What every generator promises, and the known answers of the built-in ones."""
 
 import random
+from itertools import pairwise
 from pathlib import Path
 
 import cloudpickle
@@ -56,7 +57,7 @@ def test_any_audit_seed_starts_it_and_seeds_differ(recipe):
 
 def test_streams_do_not_overlap(recipe):
     streams = [recipe.stream(0, index, 8).outputs(1_000).tolist() for index in range(8)]
-    assert len({pair for s in streams for pair in zip(s, s[1:], strict=False)}) == 8 * 999
+    assert len({pair for s in streams for pair in pairwise(s)}) == 8 * 999
 
 
 def test_a_recipe_survives_pickling(recipe):

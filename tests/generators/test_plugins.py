@@ -1,4 +1,4 @@
-"""Plug-ins as users write them. Most give the outputs of `source`, so that values can be checked."""
+"""Plug-ins as users write them. Most give the outputs of `source`, so values can be checked."""
 
 import itertools
 import random
@@ -35,6 +35,9 @@ class OddlyNamed:
         self.values = source(initial_seed)
 
     def reset(self):
+        raise AssertionError
+
+    def uniform(self, low, high):
         raise AssertionError
 
     def churn(self, how_many):
@@ -251,7 +254,7 @@ def test_an_unusable_plug_in_is_refused_with_the_remedy(plugin, message):
         (bulk(lambda rng, n: [-1] * n, bits=64), "gave -1"),
         (bulk(lambda rng, n: [2**64] * n, bits=64), "outside its range"),
         (bulk(lambda rng, n: rng.random(n + 1)), "asked for"),
-        (bulk(lambda rng, n: rng.random((n, 2))), "shape"),
+        (bulk(lambda rng, n: rng.random((n, 2))), "not a number"),
         (bulk(lambda rng, n: rng.normal(size=n)), "from 0 to 1"),
         (bulk(lambda rng, n: np.full(n, np.nan)), "gave nan"),
         (bulk(lambda rng, n: [None] * n), "None, which is not a number"),

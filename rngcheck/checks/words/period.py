@@ -63,7 +63,7 @@ class Period(Check):
             bound = tally["seen"] - self.width
             message = f"no cycle was found: the stream runs for at least {bound:,} outputs"
             return self.finding("pass", message, period=None, lower_bound=bound)
-        pre_period = None if lead == math.inf else lead
+        period, pre_period = int(period), None if lead == math.inf else int(lead)
         after = f"after the first {plural(pre_period, 'output')}, " if pre_period else ""
         message = f"{after}the stream repeats itself every {plural(period, 'output')}."
         return self.finding("fail", message, period=period, pre_period=pre_period)

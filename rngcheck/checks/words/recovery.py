@@ -45,24 +45,22 @@ class Recovery(Check):
         if self.count < 2 * _FITTED or context.bits < least_bits:
             needed = max(2 * _FITTED, _FITTED - -_SPARE_BITS // context.bits)
             raise Skip(f"it needs {needed} outputs, and there are {self.count}")
-        readings = _readings(context.head, context.bits - least_bits)
-        found = ((recover(states), how) for states, how in readings)
-        self.congruence, self.how = next(((c, how) for c, how in found if c), (None, ""))
+        self.spare_bits = context.bits - least_bits
 
     def judge(self, tally: Tally, threshold: float) -> Finding:
-        if self.congruence is None:
-            return self.finding(
-                "pass", f"no recurrence x = (a x + c) mod m gives the first {self.count} outputs"
-            )
-        return self._named(self.congruence)
+        for states, how in _readings(self.context.head, self.spare_bits):
+            if found := recover(states):
+                return self._named(found, how)
+        return self.finding(
+            "pass", f"no recurrence x = (a x + c) mod m gives the first {self.count} outputs"
+        )
 
-    def _named(self, found: Congruence) -> Finding:
+    def _named(self, found: Congruence, how: str) -> Finding:
         lattice = Lattice(found)
         declared = self.context.congruence is not None
         weak = found.m < _SMALL_MODULUS or lattice.coarse
         message = (
-            f"the first {self.count} outputs{self.how} follow {found}, "
-            f"whose period is {found.period:,}"
+            f"the first {self.count} outputs{how} follow {found}, whose period is {found.period:,}"
         )
         return self.finding(
             "fail" if weak and not declared else "note",
