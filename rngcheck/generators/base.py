@@ -136,3 +136,8 @@ class Generator(ABC):
 def output_type(modulus: int) -> np.dtype:
     """The dtype of outputs below this modulus."""
     return np.dtype(np.uint32 if modulus <= 2**32 else np.uint64 if modulus <= 2**64 else object)
+
+
+def comparable(outputs: np.ndarray) -> np.ndarray:
+    """Outputs as machine numbers, for finding repeats. Words will not do: some carry noise."""
+    return (outputs % (2**64 - 59)).astype(np.uint64) if outputs.dtype == object else outputs

@@ -59,7 +59,9 @@ class CongruentialRecipe(Recipe):
         return Congruential(self._from(seed))
 
     def stream(self, seed: int, index: int, count: int) -> Generator:
-        return Congruential(self._origin(seed).jumped(index * self.room(seed, count)))
+        # A seed in the spec picks the cycle, and an audit's seed other than 0 the place on it.
+        offset = mixed(seed) if seed and self.fixed_seed is not None else 0
+        return Congruential(self._origin(seed).jumped(offset + index * self.room(seed, count)))
 
     def room(self, seed: int, count: int) -> int:
         # Streams a simple fraction of the period apart are shifts or mirror images of each other.

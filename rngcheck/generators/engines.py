@@ -56,7 +56,8 @@ class EngineRecipe(Recipe):
         return Engine(self.engine(seed))
 
     def stream(self, seed: int, index: int, count: int) -> Generator:
-        return self.seeded(mixed(seed if self.fixed_seed is None else self.fixed_seed, index))
+        fixed = () if self.fixed_seed is None else (self.fixed_seed,)
+        return self.seeded(mixed(seed, index, *fixed))
 
 
 class Engine(Generator):

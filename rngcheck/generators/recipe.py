@@ -18,7 +18,7 @@ class Recipe(ABC):
     spec: str | None = None
     """Text that resolves to this recipe, if there is any."""
     fixed_seed: int | None = None
-    """The seed that the spec gave. It wins over the audit's."""
+    """The seed that the spec gave. In `create` it wins over the audit's."""
     sound = False
     """Whether it is known to be good enough to clear a sampler."""
     seedable = True
@@ -38,7 +38,8 @@ class Recipe(ABC):
     def stream(self, seed: int, index: int, count: int) -> Generator:
         """The `index`-th of `count` streams that do not overlap.
 
-        Without a safe way to split the generator, this is one stream that each caller continues.
+        Each `seed` gives other streams, even where the spec has a seed too. Without a safe way to
+        split the generator, this is one stream that each caller continues.
         """
         if self._shared is None or self._shared[0] != seed:
             self._shared = seed, self.create(seed)

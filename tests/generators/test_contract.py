@@ -60,6 +60,12 @@ def test_streams_do_not_overlap(recipe):
     assert len({pair for s in streams for pair in pairwise(s)}) == 8 * 999
 
 
+@pytest.mark.parametrize("name", ["minstd", "pcg64"])
+def test_streams_depend_on_both_seeds(name):
+    recipes = [resolve(f"{name}(seed={seed})") for seed in (1, 2)]
+    assert len({r.stream(seed, 0, 1).outputs(1)[0] for r in recipes for seed in (0, 1)}) == 4
+
+
 def test_a_recipe_survives_pickling(recipe):
     twin = cloudpickle.loads(cloudpickle.dumps(recipe))
     assert np.array_equal(twin.create(3).outputs(9), recipe.create(3).outputs(9))

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rngcheck.generators import Congruence
-from rngcheck.generators.recovery import common_denominator, recover
+from rngcheck.generators.recovery import recover
 from rngcheck.generators.spectral import spectral_test
 
 quick = settings(derandomize=True, deadline=None, max_examples=300)
@@ -128,8 +128,3 @@ def test_a_counter_or_one_wrong_output_is_no_recurrence():
     outputs = states(Congruence(16807, 0, 2**31 - 1, 1), 199)
     assert recover(list(range(200))) is None
     assert recover([*outputs[:-1], outputs[-1] + 1]) is None
-
-
-@pytest.mark.parametrize("m", [233280, 2**31 - 1, 10**9 + 7, 2**42 - 11])
-def test_a_denominator_is_found_from_doubles(m):
-    assert common_denominator([x / m for x in states(Congruence(9301, 49297, m, 5), 50)]) == m

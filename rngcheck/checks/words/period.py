@@ -12,6 +12,7 @@ from rngcheck.checks.base import Check, Skip
 from rngcheck.checks.tally import Least, Tally
 from rngcheck.checks.words.context import Block, Context
 from rngcheck.generators import Congruence
+from rngcheck.generators.base import comparable
 from rngcheck.results import Finding
 from rngcheck.wording import plural
 
@@ -38,16 +39,19 @@ class Period(Check):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.width = math.ceil(_WINDOW_BITS / context.bits)
-        self.head = _values(context.head)
-        if context.congruence is None and self.head.size <= self.width:
-            raise Skip(f"it needs {self.width + 1} outputs, and there are {self.head.size}")
+        # Bits that never change, as in narrow values stored wide, tell no window from another.
+        words = context.head.words[:_RUN]
+        changing = int(np.bitwise_or.reduce(words ^ words[:1])).bit_count()
+        self.width = math.ceil(_WINDOW_BITS / (changing or context.bits))
+        self.head = comparable(context.head.outputs)
+        if context.congruence is None and (short := self.width + 1 - self.head.size) > 0:
+            raise Skip(f"needs {self.width + 1} outputs, {short} more than there are")
 
     def observe(self, block: Block) -> Tally | None:
-        values, width = _values(block), self.width
-        if self.context.congruence is not None or values.size <= width:
+        if self.context.congruence is not None or block.size <= self.width:
             return None
-        tally: Tally = {"seen": block.size, "landmarks": _landmark(values, width, block.start)}
+        values = comparable(block.outputs)
+        tally: Tally = {"seen": block.size, "landmarks": _landmark(values, self.width, block.start)}
         if cycle := self._cycle_within(values, block.start) or self._return(values, block.start):
             tally["cycle"] = Least(cycle)
         return tally
@@ -65,7 +69,8 @@ class Period(Check):
             return self.finding("pass", message, period=None, lower_bound=bound)
         period, pre_period = int(period), None if lead == math.inf else int(lead)
         after = f"after the first {plural(pre_period, 'output')}, " if pre_period else ""
-        message = f"{after}the stream repeats itself every {plural(period, 'output')}."
+        fate = f"repeats itself every {period:,} outputs" if period > 1 else "is stuck at one value"
+        message = f"{after}the stream {fate}."
         return self.finding("fail", message, period=period, pre_period=pre_period)
 
     def _exact(self, congruence: Congruence) -> Finding:
@@ -77,9 +82,8 @@ class Period(Check):
         short = pre_period + period < draws
         if short:
             message += f", too short for the {draws:,} draws asked for"
-        message += f"; {condition}" if condition else "; no longer one is possible with this m"
-        if condition is None and not congruence.c:
-            message += " and c = 0"
+        longest = f"that is the most for this modulus{'' if congruence.c else ' with c = 0'}"
+        message += f"; {condition or longest}"
         return self.finding(
             "fail" if short else "pass",
             f"{message}." if short else message,
@@ -128,11 +132,6 @@ class Landmarks:
             )
             places = {window: places[window] for window in kept}
         return Landmarks(places, min(self.shortest, later.shortest, *again))
-
-
-def _values(block: Block) -> np.ndarray:
-    # Words scaled from an awkward modulus carry noise in their lowest bits, and so never repeat.
-    return block.words if block.outputs.dtype == object else block.outputs
 
 
 def _occurrences(values: np.ndarray, window: np.ndarray) -> np.ndarray:

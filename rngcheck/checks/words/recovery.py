@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,9 +10,10 @@ import numpy as np
 from rngcheck.checks.base import Check, Skip
 from rngcheck.checks.tally import Tally
 from rngcheck.checks.words.context import Block, Context
+from rngcheck.checks.words.grid import find_grid
 from rngcheck.checks.words.spectral import Lattice
 from rngcheck.generators import Congruence
-from rngcheck.generators.recovery import common_denominator, recover
+from rngcheck.generators.recovery import recover
 from rngcheck.results import Finding
 
 _OUTPUTS = 200
@@ -41,10 +43,10 @@ class Recovery(Check):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.count = min(context.head.size, _OUTPUTS)
-        least_bits = -(-_SPARE_BITS // max(self.count - _FITTED, 1))
+        least_bits = math.ceil(_SPARE_BITS / max(self.count - _FITTED, 1))
         if self.count < 2 * _FITTED or context.bits < least_bits:
-            needed = max(2 * _FITTED, _FITTED - -_SPARE_BITS // context.bits)
-            raise Skip(f"it needs {needed} outputs, and there are {self.count}")
+            needed = max(2 * _FITTED, _FITTED + math.ceil(_SPARE_BITS / context.bits))
+            raise Skip(f"needs {needed} outputs, {needed - self.count} more than there are")
         self.spare_bits = context.bits - least_bits
 
     def judge(self, tally: Tally, threshold: float) -> Finding:
@@ -80,9 +82,9 @@ def _readings(head: Block, spare_bits: int) -> Iterator[tuple[list[int], str]]:
     """Each way in which the outputs might hold the states, with the words that describe it."""
     outputs = head.outputs[:_OUTPUTS]
     if outputs.dtype.kind == "f" and np.all((outputs >= 0) & (outputs <= 1)):
-        fractions = outputs.tolist()
-        for m in common_denominator(fractions), *_COMMON_MODULI:
-            yield [round(u * m) for u in fractions], ", as fractions x / m,"
+        # Where c = 0 and m = 2^k, the states keep to every second or fourth or eighth step.
+        for m in *_COMMON_MODULI, 8 * find_grid(outputs).steps:
+            yield [round(u * m) for u in outputs.tolist()], ", as fractions x / m,"
     elif outputs.min() >= 0:
         yield [int(x) for x in outputs], ""
     for shift in range(spare_bits + 1):

@@ -13,6 +13,7 @@ from rngcheck.checks.bounds import binomial_two_sided
 from rngcheck.checks.tally import Tally
 from rngcheck.checks.words.context import Context
 from rngcheck.errors import InputError, SubjectError
+from rngcheck.generators.base import comparable
 from rngcheck.plots import Plot, layer
 from rngcheck.results import Finding
 
@@ -54,6 +55,9 @@ class Seeding(Check):
         counts = list(_counts(words, seeds, bits))
         worst = min(counts, key=lambda count: count.p_value)
         p_value = worst.p_value * len(counts)
+        # A linear function wraps round its modulus, so its steps take two values.
+        if len(seeds) >= _SEEDS and np.unique(np.diff(outputs[:_SEEDS, 0])).size <= 2:
+            worst = _Count(worst.p_value, "the first output is a linear function of the seed", 0)
         again = self._stream(seeds[0])[0]
         if p_value > threshold and not np.array_equal(again, outputs[0]):
             message = f"seed {seeds[0]} gave two different streams, so runs cannot be repeated."
@@ -83,7 +87,7 @@ class Seeding(Check):
         generator = self.context.recipe.seeded(seed)
         outputs = generator.outputs(_LENGTH)
         words = generator.to_words(outputs, 0).astype(np.uint64)
-        return words if outputs.dtype == object else outputs.astype(np.uint64), words
+        return comparable(outputs).astype(np.uint64), words
 
     def _overlap(self, first: tuple[int, int], second: tuple[int, int]) -> Finding:
         (seed, offset), (other, other_offset) = first, second

@@ -11,6 +11,7 @@ from rngcheck.generators import Congruence
 from rngcheck.generators.spectral import Planes, spectral_test
 from rngcheck.plots import Plot, layer
 from rngcheck.results import Finding
+from rngcheck.wording import plural
 
 _YARDSTICK = 2**32
 _COARSE_MERIT = 0.1
@@ -59,11 +60,12 @@ class Lattice:
 
     def describe(self) -> str:
         worst = self.worst
+        count = sum(map(abs, worst.normal)) - (self.congruence.c == 0)
         value = "the same modulo 1" if self.congruence.c else "a whole number"
         return (
             f"{_combination(worst)} is always {value}, so in {worst.dimension} dimensions the "
-            f"points lie on planes {worst.spacing:.2g} apart, "
-            f"{1 / worst.merit(self.congruence.m):,.1f} times the least that this modulus allows"
+            f"points lie on at most {plural(count, 'plane')}, {worst.spacing:.2g} apart: "
+            f"{1 / worst.merit(self.congruence.m):.3g} times the least gap that this modulus allows"
         )
 
     def details(self) -> dict[str, Any]:

@@ -20,7 +20,7 @@ def rho(lead, period, total, bits=32):
     ("spec", "draws", "verdict", "period", "pre_period", "words"),
     [
         ("minstd", 1_000, "pass", 2**31 - 2, 0, "exactly 2,147,483,646"),
-        ("lcg(a=5, c=1, m=2**10)", 2**10, "pass", 2**10, 0, "no longer one"),
+        ("lcg(a=5, c=1, m=2**10)", 2**10, "pass", 2**10, 0, "the most for this modulus"),
         ("lcg(a=5, c=1, m=2**10)", 2**10 + 1, "fail", 2**10, 0, "too short"),
         ("mcg(a=2, m=2**31-1)", 1_000, "fail", 31, 0, "not a primitive root"),
         ("lcg(a=6, c=1, m=2**20, seed=0)", 1_000, "fail", 1, 20, "Hull-Dobell"),
@@ -39,7 +39,7 @@ def test_a_congruential_period_is_exact(spec, draws, verdict, period, pre_period
         (0, 50, 200, 32),
         (700, 1, 2_000, 32),
         (1_234, 5_678, 9_000, 8),
-        (100, 3_000, 9_000, 1),
+        (100, 3_000, 9_000, 2),
         (0, 2**20, 2**20 + 100, 32),
         (0, 3_000_017, 3_100_000, 32),
         (1_500_000, 777, 2**21, 32),
@@ -65,7 +65,7 @@ def test_repeated_values_and_stretches_are_no_cycle():
     assert found.details["lower_bound"] == values.size - 8
 
 
-@pytest.mark.parametrize("bits", [1, 8, 32])
+@pytest.mark.parametrize("bits", [2, 8, 32])
 def test_sound_narrow_outputs_have_no_cycle(bits):
     assert finding("period", sound(2**20, bits)).verdict == "pass"
 

@@ -29,6 +29,14 @@ def test_200_outputs_name_the_generator(spec, a, m, period, write):
     assert len(found.details["nu_squared"]) == 7
 
 
+@pytest.mark.parametrize(
+    ("a", "c", "m"), [(9301, 49297, 233280), (48271, 0, 10**9 + 7), (44485709377909, 0, 2**48)]
+)
+def test_floats_give_away_any_modulus(a, c, m):
+    found = finding("lcg-recovery", resolve(f"lcg({a}, {c}, {m})").create(0).uniforms(200))
+    assert [found.details[key] for key in "acm"] == [a, c, m]
+
+
 def test_a_wide_generator_with_a_fine_lattice_is_a_note():
     outputs = resolve("mcg(a=13891176665706064842, m=2**64-59)").create(0).outputs(200)
     found = finding("lcg-recovery", outputs)

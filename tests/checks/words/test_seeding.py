@@ -24,7 +24,7 @@ def masked(seed):
 
 
 def seed_first(seed):
-    yield seed * 0x9E3779B97F4A7C15 % 2**64
+    yield seed * seed * 0x9E3779B97F4A7C15 % 2**64
     yield from raw(seed)(300).tolist()
 
 
@@ -58,7 +58,9 @@ def test_faulty_seeding_fails_and_is_named(start, words):
 
 
 def test_a_congruential_generators_streams_are_linear_in_the_seed():
-    assert finding("seeding", "minstd", 100).verdict == "fail"
+    found = finding("seeding", "minstd", 100)
+    assert found.verdict == "fail"
+    assert "linear function of the seed" in found.message
 
 
 def test_a_seed_that_fixes_nothing_is_a_note():

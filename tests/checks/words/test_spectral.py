@@ -7,6 +7,7 @@ def test_randu_fails_with_its_relation():
     assert (found.verdict, found.details["relation"]) == ("fail", [9, -6, 1])
     assert found.details["spacing"] == pytest.approx(118**-0.5)
     assert "9 u[n] - 6 u[n+1] + u[n+2] is always a whole number" in found.message
+    assert "15 planes" in found.message
 
 
 @pytest.mark.parametrize(
