@@ -44,12 +44,20 @@ def render_json(result: AuditResult) -> str:
 
 def load_json(path: PathLike) -> AuditResult:
     """Read a saved result. Fields that this version does not know are passed over."""
-    name = repr(os.fspath(path))
+    source = os.fspath(path)
     try:
-        with open(path, "rb") as file:
-            document = json.loads(file.read())
+        with open(os.path.expanduser(source), "rb") as file:
+            text = file.read()
     except OSError as error:
-        raise InputError(f"cannot read {name}: {error.strerror}. {_REMEDY}") from None
+        raise InputError(f"cannot read {source!r}: {error.strerror}. {_REMEDY}") from None
+    return parse_json(text, source)
+
+
+def parse_json(text: str | bytes, source: str) -> AuditResult:
+    """The inverse of `render_json`. `source` names the text in errors."""
+    name = repr(source)
+    try:
+        document = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not valid JSON ({error}). {_REMEDY}") from None
     schema = document.get("schema") if isinstance(document, dict) else None

@@ -62,13 +62,15 @@ def diagnosis(subject: SubjectResult) -> str:
     return subject.diagnosis or next((finding.message for finding in subject.failures), "")
 
 
-def remarks(subject: SubjectResult) -> list[str]:
-    """What is to be said of a subject beyond its findings' own messages."""
-    said = [finding.message for finding in subject.failures]
-    lines = [text for text in [diagnosis(subject)] if text and text not in said]
-    if subject.blame and not lines:
-        lines.append(f"The {subject.blame} is at fault.")
-    return lines
+def remark(subject: SubjectResult) -> str:
+    """The diagnosis, less what it quotes from the failures that are shown beside it."""
+    text = diagnosis(subject)
+    for finding in subject.failures:
+        if finding.message and finding.message in text:
+            before, _, after = text.partition(finding.message)
+            # What led up to the message within its sentence goes with it.
+            text = ("".join(before.rpartition(". ")[:2]) + after.lstrip(". ")).strip()
+    return text or (f"The {subject.blame} is at fault." if subject.blame else "")
 
 
 def tally(subject: SubjectResult) -> str:

@@ -108,7 +108,7 @@ def _audit(result: AuditResult, quiet: bool, baseline: AuditResult | None) -> It
     if quiet and result.passed:
         return
     subjects = [s for s in result.subjects if not (quiet and s.as_expected)]
-    if len(subjects) <= IN_FULL and len(result.subjects) <= IN_FULL and not quiet:
+    if len(result.subjects) <= IN_FULL and not quiet:
         for subject in subjects:
             # Failures come last, next to the command that repeats them.
             findings = sorted(subject.findings, key=lambda f: f in subject.failures)
@@ -134,12 +134,11 @@ def _many(subjects: Sequence[SubjectResult]) -> Iterator[Line]:
     if len(subjects) <= LISTED:
         for subject in passed:
             yield from _subject(subject, _notes(subject), in_full=False)
-    elif passed:
-        yield Line("PASS  ", plural(len(passed), "subject"))
-        yield from _grouped("note", [(s, f) for s in passed for f in _notes(s)])
     if passed:
-        skips = [(s, f) for s in passed for f in summary.having(s, "skipped")]
-        yield from _grouped("skip", skips)
+        yield Line(text=f"{plural(len(passed), 'subject')} passed.")
+        if len(subjects) > LISTED:
+            yield from _grouped("note", [(s, f) for s in passed for f in _notes(s)])
+        yield from _grouped("skip", [(s, f) for s in passed for f in summary.having(s, "skipped")])
         seen = Counter(s.sensitivity for s in passed if s.sensitivity).most_common(2)
         yield from (Line("  power: ", f"{text} ({plural(n, 'subject')})") for text, n in seen)
         yield Line()
@@ -174,7 +173,8 @@ def _subject(subject: SubjectResult, findings: Sequence[Finding], in_full: bool)
             yield from _traceback(finding)
     if others := [f.check for f in subject.failures if f not in findings]:
         yield Line("  also failed: ", ", ".join(others))
-    yield from (Line("  ", remark) for remark in summary.remarks(subject))
+    if remark := summary.remark(subject):
+        yield Line("  ", remark)
     yield from _traceback(subject)
     if subject.sensitivity and (in_full or status != "pass"):
         yield Line("  power: ", subject.sensitivity)
