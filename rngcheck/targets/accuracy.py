@@ -1,0 +1,76 @@
+"""Measures the error of a target's own CDF, so that it is never blamed on a sampler."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from rngcheck.targets.law import Law
+from rngcheck.targets.precision import Precision
+
+
+def measure_error(law: Law, x: np.ndarray, below: np.ndarray, slow: bool) -> float:
+    """How far the CDF's values `below` at x are rounded, or stray from the integrated density."""
+    if law.discrete:
+        return _against_probabilities(law, x, below)
+    return max(_rounding(below), _jumps(law, x, below), _against_density(law, x, below, slow))
+
+
+def _rounding(below: np.ndarray) -> float:
+    """A CDF computed in single precision, or read from a printed table, shows it in the tails."""
+    tail = np.unique(below[(below > 0) & (below < 0.3)])
+    if tail.size < 16 or tail[0] < 1e-60:
+        return 0.0
+    precision = Precision.of(tail, rounded=True)
+    if precision.decimals is not None:
+        return float(precision.last_digit(np.array(0.5))) / 4
+    return precision.eps if precision.widened and tail[0] > 2.0**-60 else 0.0
+
+
+def _jumps(law: Law, x: np.ndarray, below: np.ndarray) -> float:
+    """A CDF that leaps where its density is modest has switched formula, or given up on a tail."""
+    with np.errstate(all="ignore"):
+        width, mass = np.diff(x), np.diff(below)
+        narrow = np.flatnonzero((width < 1e-9 * abs(x[1:])) & (mass > 1e-13))
+        cells = narrow[np.argsort(-mass[narrow])[:16]]
+        heights = law.density(np.append(x[cells], x[cells + 1])) if cells.size else None
+        if heights is None:
+            return 0.0
+        room = width[cells] + 8 * np.spacing(abs(x[cells]) + abs(law.magnitude))
+        leap = mass[cells] > 1e4 * room * heights.reshape(2, -1).max(axis=0)
+    inside = (x[cells] > law.support[0]) & (x[cells + 1] < law.support[1])
+    return float(mass[cells][leap & inside].max(initial=0.0))
+
+
+def _against_probabilities(law: Law, x: np.ndarray, below: np.ndarray) -> float:
+    single = np.flatnonzero(np.diff(x) == 1)[:4096]
+    masses = law.density(x[single + 1]) if single.size and law.atoms is None else None
+    if masses is None:
+        return 0.0
+    return float(abs(np.nancumsum(np.diff(below)[single] - masses)).max())
+
+
+def _against_density(law: Law, x: np.ndarray, below: np.ndarray, slow: bool) -> float:
+    panels, steps = (32, 8) if slow else (128, 32)
+    tail = np.geomspace(1e-12, 0.02, panels // 4)
+    levels = np.concatenate([tail, np.linspace(0, 1, panels + 1)[1:-1], 1 - tail])
+    ends = np.unique(np.searchsorted(below, levels).clip(max=x.size - 1))
+    with np.errstate(all="ignore"):
+        start, width = x[ends[:-1]], np.diff(x[ends])
+        nodes = start[:, None] + width[:, None] * np.linspace(0, 1, steps + 1)
+        heights = law.density(nodes.ravel()) if nodes.size else None
+        if heights is None:
+            return 0.0
+        heights = heights.reshape(nodes.shape)
+        fine, coarse = _simpson(heights) * width, _simpson(heights[:, ::2]) * width
+        # Only a gap well beyond the quadrature's own uncertainty counts against the CDF.
+        rounding = np.spacing(abs(nodes).max(axis=1) + abs(law.magnitude)) * heights.max(axis=1)
+        gap = np.diff(below[ends]) - fine
+        certain = abs(gap) > 10 * abs(fine - coarse) + 8 * rounding
+        certain &= abs(fine - coarse) < 1e-3 * fine
+    return float(abs(np.cumsum(np.where(certain, gap, 0.0))).max())
+
+
+def _simpson(heights: np.ndarray) -> np.ndarray:
+    """Each row's mean height by Simpson's rule, whose end points let no jump go unseen."""
+    thirds = heights[:, :-1:2] + 4 * heights[:, 1::2] + heights[:, 2::2]
+    return thirds.mean(axis=1) / 6

@@ -1,0 +1,167 @@
+"""Finds points that cut a law into small cells, using only its CDF, and measures that CDF's error.
+
+Cells are of about equal probability in the body and shrink geometrically in the tails. Quantile
+functions are not used: many are slow or wrong far out, and users' targets have none.
+"""
+
+from __future__ import annotations
+
+import math
+import sys
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rngcheck.errors import InputError
+from rngcheck.targets.accuracy import measure_error
+from rngcheck.targets.law import Law
+
+MAX_CELLS = 2**16
+_DISTANCES = 2.0 ** np.concatenate([np.arange(24), np.geomspace(24, 2100, 24)]).clip(max=1023)
+_ROUNDS = 40
+_SIGN = np.int64(np.iinfo(np.int64).min)
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Increasing points x with P(X <= x) and P(X > x), good to within `error`.
+
+    `budget` is how many more evaluations of the CDF a check may reasonably ask for.
+    """
+
+    x: np.ndarray
+    below: np.ndarray
+    above: np.ndarray
+    error: float
+    budget: int
+
+
+def survey(law: Law, cells: int) -> Survey:
+    """Cut the law into about `cells` cells, or fewer if its CDF is slow."""
+    budget = _affordable(law)
+    cells, slow = min(cells, budget), budget <= 2**10
+    depth, per_octave = (2.0**-36, 0.75) if slow else (2.0**-66, 2.0)
+
+    def position(below: np.ndarray, above: np.ndarray) -> np.ndarray:
+        odds = np.log2(below.clip(depth)) - np.log2(above.clip(depth))
+        return np.maximum.accumulate(cells * below + per_octave * odds)
+
+    points = _bracket(law, depth)
+    for _ in range(_ROUNDS):
+        wanted = np.ceil(np.diff(position(points[1], points[2]))).clip(max=3 if slow else 64)
+        fresh = np.setdiff1d(law.floor(_subdivide(points[0], wanted, law.discrete)), points[0])
+        if not fresh.size:
+            break
+        known = points.shape[1]
+        points = _with(points, law, fresh)
+        if points.shape[1] == known:
+            break
+    x, below, above = points
+    drop = float(np.max(np.maximum.accumulate(below) - below))
+    _require_cdf(law, points, drop)
+    # Keep the two ends of each stretch over which next to nothing happens.
+    step = np.diff(np.floor(2 * position(below, above))) > 0
+    keep = np.append(step, True) | np.append(True, step)
+    x, below, above = x[keep], np.maximum.accumulate(below[keep]), above[keep]
+    above = np.maximum.accumulate(above[::-1])[::-1]
+    error = law.error + 4 * max(drop, measure_error(law, x, below, slow))
+    return Survey(x, below, above, error, budget)
+
+
+def _affordable(law: Law) -> int:
+    """How many cells the CDF's cost allows.
+
+    Cost is counted in Python calls a point, not in seconds, so that the cells and with them the
+    findings are the same on every machine. A vectorised CDF makes none.
+    """
+    low, high = law.support
+    x = law.centre + np.linspace(0, 0.4, 6) * min(law.spread, high - low)
+    if law.discrete:
+        x = law.floor(law.centre + np.arange(6.0))
+    law.tails(x[:1])
+    calls = (_count_calls(law, x) - _count_calls(law, x[:2])) / 4
+    return MAX_CELLS if calls < 1 else 2**13 if calls < 10 else 2**10 if calls < 500 else 2**7
+
+
+def _count_calls(law: Law, x: np.ndarray) -> int:
+    calls = 0
+
+    def count(frame: Any, event: str, argument: Any) -> None:
+        nonlocal calls
+        calls += event == "call"
+
+    previous = sys.getprofile()
+    sys.setprofile(count)
+    try:
+        with np.errstate(all="ignore"):
+            law.cdf(x)
+    finally:
+        sys.setprofile(previous if callable(previous) else None)
+    return calls
+
+
+def _bracket(law: Law, depth: float) -> np.ndarray:
+    """Step outward from the centre until each tail is spent, or its values turn to noise."""
+    low, high = law.support
+    start = np.array([law.centre]) if law.atoms is None else law.atoms
+    points = _with(np.zeros((3, 0)), law, law.floor(start))
+    limit = np.finfo(float).max
+    for sign, row, end in ((-1, 1, low - law.discrete), (1, 2, min(high, law.reach))):
+        with np.errstate(over="ignore"):
+            steps = law.centre + sign * law.spread * _DISTANCES
+        steps = np.append(steps[sign * steps < sign * end], np.clip(end, -limit, limit))
+        last = math.inf
+        for batch in np.array_split(steps, math.ceil(steps.size / 4)):
+            found = _with(np.zeros((3, 0)), law, law.floor(batch))[:, ::sign]
+            tail = np.append(last, found[row])
+            noise = (tail[:-1] < 1e-4) & (tail[1:] > tail[:-1])
+            spent = (tail[:-1] < depth) | ((tail[:-1] < 1e-12) & (tail[1:] == tail[:-1]))
+            good = ~np.logical_or.accumulate(noise | spent)
+            points, last = np.hstack([points, found[:, good]]), tail[-1]
+            if not good.all() or last < depth:
+                break
+    if not points.size:
+        raise InputError(f"the CDF of {law.name} is NaN wherever it was tried. Give its support.")
+    return points[:, np.unique(points[0], return_index=True)[1]]
+
+
+def _with(points: np.ndarray, law: Law, x: np.ndarray) -> np.ndarray:
+    fresh = np.array([x, *law.tails(x)])
+    points = np.hstack([points, fresh[:, ~np.isnan(fresh).any(axis=0)]])
+    return points[:, np.argsort(points[0], kind="stable")]
+
+
+def _subdivide(x: np.ndarray, pieces: np.ndarray, discrete: bool) -> np.ndarray:
+    """Cut each gap into its number of pieces: evenly, and where it spans decades, by exponent."""
+    extra = (pieces - 1).clip(0).astype(np.int64)
+    gap = np.repeat(np.arange(extra.size), extra)
+    share = (np.arange(gap.size) - (np.cumsum(extra) - extra)[gap] + 1) / pieces[gap]
+    start, stop = x[gap], x[gap + 1]
+    even = np.clip(start * (1 - share) + stop * share, start, stop)
+    if discrete:
+        return even
+    wide = np.minimum(abs(start), abs(stop)) < np.maximum(abs(start), abs(stop)) / 16
+    first, last = _rank(start[wide].view(np.int64)), _rank(stop[wide].view(np.int64))
+    ranks = (first * (1 - share[wide]) + last * share[wide]).astype(np.int64)
+    return np.concatenate([even, np.clip(_rank(ranks).view(float), start[wide], stop[wide])])
+
+
+def _rank(bits: np.ndarray) -> np.ndarray:
+    """A float's bits as its rank among all floats, and back."""
+    return np.where(bits < 0, _SIGN - bits, bits)
+
+
+def _require_cdf(law: Law, points: np.ndarray, drop: float) -> None:
+    x, below, above = points
+    remedy = "Give its support, or if it is a density, pass it to rngcheck.targets.from_density."
+    if drop > 0.05:
+        where = x[np.argmax(np.maximum.accumulate(below) - below)]
+        raise InputError(f"{law.name} is not a CDF: it has fallen by x = {where:g}. {remedy}")
+    if below[0] == below[-1] and x.size > 1 and 0 <= below[0] <= 1 and law.reach == math.inf:
+        raise InputError(f"{law.name} is not a CDF: it is {below[0]:g} everywhere. {remedy}")
+    if above[-1] > 0.5 and law.reach == x[-1]:
+        raise InputError(
+            f"SciPy has no CDF for {law.name}, and most of it lies beyond the {law.reach:,.0f} "
+            "values that can be summed. Give its CDF to rngcheck.targets.from_cdf."
+        )
