@@ -4,47 +4,73 @@ from __future__ import annotations
 
 import contextlib
 import faulthandler
+import math
+import os
+import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
 from rngcheck.errors import RngcheckError, SubjectError
 
-_PACKAGE = str(Path(__file__).parent)
+PACKAGE = str(Path(__file__).parent) + os.sep
 
 
 @dataclass
 class Watchdog:
-    """Set in a worker process only: a call that outlasts `seconds` ends that process."""
+    """Set in a worker process only: a call that outlasts `seconds` ends that process.
+
+    It is faulthandler's C thread, so it fires even while the call holds the interpreter lock.
+    """
 
     log: IO[str] | None = None
     seconds: float | None = None
+    firm: bool = False
+    """Whether the user set the limit. If not, a sampler that is known to be slow is given more."""
+    depth: int = 0
+    _set_at: float = -math.inf
+
+    def expect(self, seconds: float) -> None:
+        """Allow for calls that should take this long."""
+        if self.seconds is not None and not self.firm:
+            self.seconds = max(self.seconds, 20 * seconds)
+
+    def tick(self) -> None:
+        """Start the clock afresh. That starts a thread, so it is not done after every call."""
+        if self.log and self.seconds and time.monotonic() - self._set_at > self.seconds / 20:
+            self._set_at = time.monotonic()
+            faulthandler.dump_traceback_later(self.seconds * 1.05, exit=True, file=self.log)
+
+    def rest(self) -> None:
+        if self.log and self.seconds:
+            self._set_at = -math.inf
+            faulthandler.cancel_dump_traceback_later()
 
 
 watchdog = Watchdog()
 
 
 @contextlib.contextmanager
-def guarded(what: str) -> Iterator[None]:
-    """Turn whatever the enclosed call raises into a `SubjectError`, and watch it for a hang.
+def guarded(what: str) -> Iterator[Callable[[], None]]:
+    """Turn whatever the enclosed calls raise into a `SubjectError`, and watch them for a hang.
 
-    `what` is "sampler", "generator" or the like. The watchdog is faulthandler's C thread, so it
-    fires even while the call holds the interpreter lock.
+    `what` is "sampler", "generator" or the like. Call the value between one call and the next.
     """
-    watched = watchdog.log is not None and watchdog.seconds is not None
-    if watchdog.log is not None and watchdog.seconds is not None:
-        faulthandler.dump_traceback_later(watchdog.seconds, exit=True, file=watchdog.log)
+    if not watchdog.depth:
+        watchdog.tick()
+    watchdog.depth += 1
     try:
-        yield
+        yield watchdog.tick
     except (RngcheckError, KeyboardInterrupt):
         raise
     except BaseException as error:
         raise SubjectError(f"the {what} {describe(error)}", user_traceback(error)) from None
     finally:
-        if watched:
-            faulthandler.cancel_dump_traceback_later()
+        watchdog.depth -= 1
+        if not watchdog.depth:
+            watchdog.rest()
 
 
 def describe(error: BaseException) -> str:
@@ -60,6 +86,6 @@ def user_traceback(error: BaseException) -> str:
     report.stack[:] = [
         frame
         for frame in report.stack
-        if not frame.filename.startswith(_PACKAGE) and frame.filename != contextlib.__file__
+        if not frame.filename.startswith(PACKAGE) and frame.filename != contextlib.__file__
     ]
     return "".join(report.format())[-8000:]
