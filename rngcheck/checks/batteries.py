@@ -13,20 +13,31 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Battery:
-    """How many values a sampler is asked for, and how many bytes of a generator are read."""
+    """How many values a sampler is asked for, and how many bytes of a generator are read.
+
+    A sampler that would take more than `seconds` of one core is asked for fewer.
+    """
 
     draws: int
     generator_bytes: int
+    seconds: float
 
 
 BATTERIES = {
-    "quick": Battery(draws=2**18, generator_bytes=2**26),
-    "standard": Battery(draws=2**22, generator_bytes=2**29),
-    "deep": Battery(draws=2**28, generator_bytes=2**36),
+    "quick": Battery(draws=2**18, generator_bytes=2**26, seconds=15),
+    "standard": Battery(draws=2**22, generator_bytes=2**29, seconds=45),
+    "deep": Battery(draws=2**28, generator_bytes=2**36, seconds=3600),
 }
 
 # Each is a package here whose CHECKS lists its checks in the order that they are reported.
-FAMILIES = ("words", "draws", "arrangements", "vectors", "references", "estimates")
+FAMILIES = {
+    "words": "generators",
+    "draws": "draws of one number",
+    "arrangements": "shuffles and subsets",
+    "vectors": "vectors",
+    "references": "a sampler against a reference",
+    "estimates": "Monte Carlo estimators",
+}
 
 
 def family(name: str) -> ModuleType:

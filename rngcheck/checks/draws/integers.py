@@ -1,0 +1,27 @@
+"""What the checks on integer draws share."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from rngcheck.targets.grid import Grid
+
+
+def is_wide(grid: Grid, least: int) -> bool:
+    """Whether the law is on the integers, and its central 98% spans at least this many."""
+    law = grid.law
+    if not law.discrete or law.offset or (law.atoms is not None and (law.atoms % 1).any()):
+        return False
+    return bool(np.ptp(grid.quantile(np.array([0.01, 0.99]))) >= least)
+
+
+def as_integers(x: np.ndarray) -> np.ndarray:
+    """Whole numbers as 64-bit integers."""
+    return np.rint(x).astype(np.int64) if x.dtype.kind == "f" else x
+
+
+def peak_probabilities(grid: Grid) -> np.ndarray:
+    """A bound on the probability of one integer in each cell, with room for a second mode."""
+    if not grid.law.smooth:
+        return np.ones(grid.mass.size)
+    return 4 * grid.mass / np.pad(np.diff(grid.x), 1, constant_values=1)

@@ -1,0 +1,149 @@
+"""The `repeats` check."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from rngcheck.checks.base import Skip
+from rngcheck.checks.bounds import bonferroni, poisson_at_least, poisson_at_most
+from rngcheck.checks.draws.block import DrawBlock
+from rngcheck.checks.draws.context import DrawContext
+from rngcheck.checks.draws.grain import GROUPS, expected_repeats
+from rngcheck.checks.draws.kinds import DrawCheck
+from rngcheck.checks.draws.window import Window
+from rngcheck.checks.tally import First, Tally
+from rngcheck.results import Finding
+from rngcheck.wording import chance, count
+
+LEAST_BITS = 22
+# Arithmetic on a 53-bit uniform may well lose a few bits.
+_FULL_BITS = 44
+
+
+class Repeats(DrawCheck):
+    """Do values repeat more often than their type and the target explain?
+
+    Repeats are counted in each block, and across blocks in one narrow range. Their number is at
+    most Poisson, with a mean that follows from the spacing of the draws' type. The excess gives the
+    effective bits: the draws repeat as if there were 2^bits equally likely values. Under 22 bits
+    fails and a smaller loss is a note. For integers any excess fails, since some values are then
+    out of reach, and so do too few repeats.
+    """
+
+    name = "repeats"
+
+    def __init__(self, context: DrawContext) -> None:
+        super().__init__(context)
+        self.window = Window(context)
+        if not context.grain.usable:
+            raise Skip(f"the target has too few values in {context.precision} for repeats to tell")
+        self.discrete = context.law.discrete
+
+    @classmethod
+    def applies(cls, context: DrawContext) -> bool:
+        return not context.law.discrete or context.grain.usable
+
+    def observe(self, block: DrawBlock) -> Tally:
+        grain, ties = self.context.grain, block.ties
+        draws = np.bincount(grain.group[1:-1], np.diff(block.below), GROUPS)
+        return {
+            "draws": draws,
+            "pairs": draws * (draws - 1) / 2,
+            "blocks": 1,
+            "repeats": np.bincount(ties.groups, ties.counts - 1, GROUPS),
+            "expected": self._expected(draws, grain.mass, grain.fewest, grain.most),
+            "examples": First(tuple(ties.values[:: max(1, ties.values.size // 16)].tolist()), 16),
+            "window": self.window.observe(block),
+        }
+
+    def judge(self, tally: Tally, threshold: float) -> Finding:
+        if not tally or tally["pairs"][1:].sum() < 1:
+            raise Skip("there are too few draws for any to repeat")
+        repeats, expected = self._counts(tally)
+        self._require_no_atoms(tally["examples"].items)
+        bits, seen = self._bits(tally), int(tally["repeats"].sum())
+        coarse, at = bonferroni(poisson_at_least(repeats, expected[0]))
+        lossy, at_lossy = bonferroni(poisson_at_least(repeats, expected[1]))
+        scarce = float(poisson_at_most(repeats[0], expected[2, 0])) if self.discrete else 1.0
+        p_value = min(1.0, 2 * min(lossy, scarce) if self.discrete else lossy)
+        rest = {"statistic": seen, "p_value": p_value, "repeats": seen, "effective_bits": bits}
+        if p_value > threshold:
+            return self._unremarkable(seen, bits, rest)
+        if scarce < lossy:
+            message = f"{seen:,} draws repeat an earlier one, too few: {count(expected[2, 0])} were"
+            message += f" expected ({chance(p_value)}). Are they drawn without replacement?"
+            return self.finding("fail", message, **rest)
+        fails = self.discrete or coarse <= threshold
+        at = at if fails and not self.discrete else at_lossy
+        message = (
+            f"the draws have {bits:.1f} effective bits: {repeats[at]:,.0f} repeat an earlier one, "
+            f"where the target and the type explain {count(expected[1, at])} ({chance(p_value)})."
+        )
+        if fails:
+            message += " Is a uniform too coarse, or the same stream used again?"
+        return self.finding("fail" if fails else "note", message, **rest)
+
+    def _expected(
+        self, draws: np.ndarray, mass: np.ndarray, fewest: np.ndarray, most: np.ndarray
+    ) -> np.ndarray:
+        """The most repeats at 22 bits and at full resolution, and the fewest for integers."""
+        full = min(_FULL_BITS, self.context.precision.bits - 2)
+        values = [np.minimum(fewest, mass * 2.0**bits) for bits in (min(LEAST_BITS, full), full)]
+        return np.array([expected_repeats(draws, each) for each in (*values, most)])
+
+    def _counts(self, tally: Tally) -> tuple[np.ndarray, np.ndarray]:
+        """Repeats and their expected numbers: in all, in the window, and in each group."""
+        grain, window = self.context.grain, self.window
+        expected = tally["expected"]
+        if not self.context.in_order:
+            # Sorting has put all the copies of a value into the same block.
+            expected = self._expected(tally["draws"], grain.mass, grain.fewest, grain.most)
+        pooled = window.values(tally["window"])
+        sizes = (np.array([each]) for each in (pooled.size, window.mass, window.fewest, np.inf))
+        present = np.flatnonzero(grain.mass[1:]) + 1
+        repeats, expected = tally["repeats"][present], expected[:, present]
+        return (
+            np.concatenate([[repeats.sum(), pooled.size - np.unique(pooled).size], repeats]),
+            np.hstack([expected.sum(axis=1, keepdims=True), self._expected(*sizes), expected]),
+        )
+
+    def _bits(self, tally: Tally) -> float:
+        """The resolution that would give this many repeats; without any, a lower bound."""
+        grain, pooled = self.context.grain, self.window.values(tally["window"])
+        draws, repeats = tally["draws"][1:].sum(), tally["repeats"].sum()
+        # Blocks of one size that hold the same number of pairs as the real ones do.
+        size = 1 + 2 * tally["pairs"][1:].sum() / draws if self.context.in_order else draws
+        size = size if not self.context.in_order else size / _purity(tally["draws"][1:])
+        bits = np.arange(0, 64, 0.05)
+        within = expected_repeats(np.array(size), grain.mass[1:].sum() * 2**bits) * draws / size
+        estimate = bits[np.argmin(abs(np.log(within / max(repeats, 1) + 1e-300)))]
+        if (across := pooled.size - np.unique(pooled).size) > 100:
+            fitted = expected_repeats(np.array(pooled.size), self.window.mass * 2**bits)
+            estimate = min(estimate, bits[np.argmin(abs(fitted - across))])
+        return round(float(estimate), 2)
+
+    def _unremarkable(self, seen: int, bits: float, rest: dict) -> Finding:
+        precision = self.context.precision
+        if precision.widened:
+            message = "every draw is a single-precision number in a wider type: 24 bits at most."
+            return self.finding("note", message, **rest)
+        if precision.decimals is not None and not self.context.setting.printed:
+            message = f"the values are rounded to {precision}, and were judged as such."
+            return self.finding("note", message, **rest)
+        if seen or precision.decimals is not None:
+            kind = "the target" if self.discrete else precision
+            return self.finding("pass", f"{seen:,} repeats, as is right for {kind}", **rest)
+        return self.finding("pass", f"no repeats: about {bits:.0f} effective bits or more", **rest)
+
+    def _require_no_atoms(self, examples: tuple[float, ...]) -> None:
+        """A user's CDF may have jumps too small for the grid to find. Repeats are then right."""
+        if examples and not self.discrete:
+            x, grid = np.array(examples, float), self.context.grid
+            single = self.context.grain.single[np.searchsorted(grid.cuts, x)]
+            if np.median(np.diff(grid.around(x), axis=0)[0] - 100 * single) > 1e-13 + grid.error:
+                raise Skip("the target's CDF jumps at the values that repeat")
+
+
+def _purity(draws: np.ndarray) -> float:
+    """The share of all pairs of draws that fall within one group."""
+    return float(draws @ draws / draws.sum() ** 2)

@@ -1,0 +1,106 @@
+"""The `support` check."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from rngcheck.checks.draws.block import DrawBlock
+from rngcheck.checks.draws.kinds import DrawCheck
+from rngcheck.checks.tally import First, Tally
+from rngcheck.results import Finding
+from rngcheck.targets.grid import Grid
+from rngcheck.targets.precision import ULPS
+from rngcheck.wording import number
+
+_MOST_LISTED = 4096
+
+
+class Support(DrawCheck):
+    """Is every draw a value that the target can take?
+
+    One NaN, infinity, value out of range, fraction where integers belong or value of probability
+    zero is enough, so there is no p-value. A bound may be overstepped by rounding, and infinity is
+    right where the law has mass beyond the largest number of the draws' type.
+    """
+
+    name = "support"
+    weight = 0.0
+
+    def observe(self, block: DrawBlock) -> Tally:
+        faults = impossible(block.ordered, self.context.grid)
+        if nans := block.size - block.ordered.size:
+            faults["NaN"] = np.full(nans, np.nan)
+        tally: Tally = {"n": block.size, "faults": {}}
+        for kind, values in faults.items():
+            value = values[0]
+            at = np.argmax(block.values == value if value == value else np.isnan(block.values))
+            first = First(((value.item(), block.calls.start + int(at)),))
+            tally["faults"][kind] = {"count": values.size, "first": first}
+        return tally
+
+    def judge(self, tally: Tally, threshold: float) -> Finding:
+        n, faults = tally.get("n", 0), tally.get("faults", {})
+        if not faults:
+            return self.finding("pass", f"all {n:,} draws are possible values", statistic=0)
+        parts = []
+        for kind, fault in faults.items():
+            value, position = fault["first"].items[0]
+            example = "" if kind == "NaN" else f" is {value!r}"
+            verb = "is" if fault["count"] == 1 else "are"
+            parts.append(
+                f"{fault['count']:,} of {n:,} draws {verb} {kind} (draw {position + 1:,}{example})"
+            )
+        counts = {kind: fault["count"] for kind, fault in faults.items()}
+        total = sum(counts.values())
+        return self.finding("fail", "; ".join(parts) + ".", statistic=total, impossible=counts)
+
+
+def impossible(ordered: np.ndarray, grid: Grid) -> dict[str, np.ndarray]:
+    """The impossible ones among sorted values, by what is wrong with them."""
+    law, largest = grid.law, grid.precision.largest
+    x = ordered.astype(float, copy=False)
+    start, stop = np.searchsorted(x, [-np.inf, np.inf], side="right")[0], np.searchsorted(x, np.inf)
+    faults = {}
+    if start or stop < x.size:
+        below, above = law.tails(np.array([-largest, largest]).clip(max=law.reach))
+        faults["infinite"] = np.concatenate(
+            [x[: start * int(not below[0] > 1e-18)], x[stop:][: x.size * int(not above[1] > 1e-18)]]
+        )
+    ordered, x = ordered[start:stop], x[start:stop]
+    low, high = law.support
+    # A draw near a bound is often a difference of values as large as the law's typical ones.
+    typical = abs(grid.quantile(np.array(0.5)))
+    margin = 2 * grid.tolerance(np.maximum(np.nan_to_num(np.abs(law.support)), typical))
+    if law.discrete:
+        margin = _near(np.array(law.support), grid)
+    start, stop = np.searchsorted(x, low - margin[0]), np.searchsorted(x, high + margin[1], "right")
+    faults[f"below the least possible value, {number(low)}"] = ordered[:start]
+    faults[f"above the greatest possible value, {number(high)}"] = ordered[stop:][::-1]
+    if law.discrete and stop > start:
+        faults |= _off_the_lattice(ordered[start:stop], grid)
+    return {kind: values for kind, values in faults.items() if values.size}
+
+
+def _near(x: np.ndarray, grid: Grid) -> np.ndarray:
+    """How far from a discrete law's value a draw may lie: whole numbers must be hit exactly."""
+    x = np.nan_to_num(x)
+    rounding = ULPS * grid.precision.ulp(x) + 1e-12 * abs(x)
+    return np.where(x == np.floor(x), grid.tolerance(x), rounding)
+
+
+def _off_the_lattice(ordered: np.ndarray, grid: Grid) -> dict[str, np.ndarray]:
+    law = grid.law
+    first = np.append(True, ordered[1:] != ordered[:-1])
+    x = ordered[first].astype(float)
+    if law.atoms is None:
+        nearest = np.rint(x - law.offset) + law.offset
+        kind = f"not {number(law.offset)} plus a whole number" if law.offset else "not whole"
+    else:
+        nearest = law.atoms[np.searchsorted(law.atoms[:-1] / 2 + law.atoms[1:] / 2, x)]
+        kind = "not in the table, or of weight zero"
+    wrong = {kind: abs(x - nearest) > _near(nearest, grid)}
+    if law.atoms is None and x.size <= _MOST_LISTED:
+        masses = law.density(nearest)
+        if masses is not None:
+            wrong["of probability zero"] = masses == 0
+    return {kind: ordered[mask[np.cumsum(first) - 1]] for kind, mask in wrong.items() if mask.any()}

@@ -1,0 +1,135 @@
+"""The `tails` check."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rngcheck.checks.bounds import binomial_at_least, binomial_at_most, bonferroni
+from rngcheck.checks.draws.block import DrawBlock
+from rngcheck.checks.draws.kinds import DrawCheck, against, require_draws, worst_count
+from rngcheck.checks.tally import Greatest, Least, Tally
+from rngcheck.plots import Plot, Scale, layer
+from rngcheck.results import Finding
+from rngcheck.wording import count, number
+
+_TAIL = 1 / 8
+
+
+@dataclass(frozen=True)
+class _Side:
+    """One tail, with its edges running outward: the draws beyond each, and bounds on its mass."""
+
+    word: str
+    x: np.ndarray
+    seen: np.ndarray
+    least: np.ndarray
+    most: np.ndarray
+    extreme: float
+
+
+class Tails(DrawCheck):
+    """Do both tails hold as many draws as they should, out to a probability of 1/n and beyond?
+
+    The draws beyond each of a ladder of points, at which the tail shrinks by a factor of 1.4, are
+    judged by exact binomial tails. So are the smallest and the largest draw: one that stops short
+    shows a tail that was cut off, and one too far out is a fault by itself.
+    """
+
+    name = "tails"
+
+    def observe(self, block: DrawBlock) -> Tally | None:
+        if not block.ordered.size:
+            return None
+        least, greatest = float(block.ordered[0]), float(block.ordered[-1])
+        return block.counted() | {"least": Least(least), "greatest": Greatest(greatest)}
+
+    def judge(self, tally: Tally, threshold: float) -> Finding:
+        n, grid = require_draws(tally), self.context.grid
+        edges, below = grid.ladder(), tally["below"]
+        down, up = edges[grid.cdf[edges] < _TAIL][::-1], edges[grid.cdf[edges] > 1 - _TAIL]
+        least, greatest = tally["least"].value, tally["greatest"].value
+        sides = (
+            _Side("below", grid.x[down], below[down], grid.low[down], grid.most_below[down], least),
+            _Side(
+                "above", grid.x[up], n - below[up], 1 - grid.high[up], grid.most_above[up], greatest
+            ),
+        )
+        tests = [self._cut_off(side, n) for side in sides]
+        tests += [test(side, n) for test in (self._ladder, _outlier) for side in sides]
+        p_value, worst = bonferroni([test[0] for test in tests])
+        # Where several are certain, the earlier one is the plainer statement.
+        _, fault, hint = next((t for t in tests if t[0] * len(tests) <= threshold), tests[worst])
+        return self.decide(
+            p_value,
+            threshold,
+            fine=f"both tails fit, out to {number(least)} and {number(greatest)}",
+            fault=fault,
+            hint=hint,
+            plots=[_plot(side, n) for side in sides if side.x.size > 2],
+            least=least,
+            greatest=greatest,
+        )
+
+    def _cut_off(self, side: _Side, n: int) -> tuple[float, str, str]:
+        grid, upper = self.context.grid, side.word == "above"
+        if not grid.x[0] <= side.extreme <= grid.x[-1]:
+            return 1.0, "", ""
+        # The draw may itself have been rounded by a whole printed digit.
+        x = np.array([side.extreme])
+        x = x + (1 if upper else -1) * (grid.tolerance(x) + 1e-6 * grid.law.discrete)
+        mass = 1 - float(grid.bounds(x)[0 if upper else 1][0]) - grid.error - 2 * grid.precision.eps
+        where = f"{side.word} {number(side.extreme, self._spread())}"
+        p_value = float(binomial_at_most(0, n, max(mass, 0.0)))
+        return p_value, against(0, n * mass, where), "Is the tail cut off?"
+
+    def _ladder(self, side: _Side, n: int) -> tuple[float, str, str]:
+        rungs = np.flatnonzero(n * side.most > 1e-4)
+        if not rungs.size:
+            return 1.0, "", ""
+        p_value, at = worst_count(side.seen[rungs], n, side.least[rungs], side.most[rungs])
+        at = rungs[at]
+        seen, expected = int(side.seen[at]), n * (side.least[at] + side.most[at]) / 2
+        word = "at or below" if side.word == "below" and self.context.law.discrete else side.word
+        tail = "upper" if side.word == "above" else "lower"
+        hint = f"The {tail} tail is too {'heavy' if seen > expected else 'light'}."
+        return (
+            p_value,
+            against(seen, expected, f"{word} {number(side.x[at], self._spread())}"),
+            hint,
+        )
+
+    def _spread(self) -> float:
+        return float(np.ptp(self.context.grid.quantile(np.array([0.25, 0.75])))) / 10
+
+
+def _outlier(side: _Side, n: int) -> tuple[float, str, str]:
+    reached = np.flatnonzero(side.seen)
+    if not reached.size:
+        return 1.0, "", ""
+    at = reached[-1]
+    mass, seen = float(side.most[at]), int(side.seen[at])
+    # Alone, the outermost draw is an exact test. Several that far out are allowed for each rung.
+    p_value = 2 * min(n * mass, float(binomial_at_least(seen, n, mass)) * side.x.size)
+    fault = (
+        f"a draw of {number(side.extreme)} is too far out: {seen:,} "
+        f"lie{'s' * (seen == 1)} {side.word} {number(side.x[at])}, "
+        f"where at most {count(n * mass)} were expected"
+    )
+    return min(1.0, p_value), fault, ""
+
+
+def _plot(side: _Side, n: int) -> Plot:
+    expected = n * (side.least + side.most) / 2
+    shown = np.flatnonzero((expected > 0.05) | (side.seen > 0))[::2]
+    x, seen = side.x[shown], side.seen[shown]
+    spans_decades = x.size > 1 and x.min() > 0 and x.max() > 100 * x.min()
+    layers = (
+        layer("line", "expected", "target", x, expected[shown]),
+        layer("points", "seen", "draws", x[seen > 0], seen[seen > 0]),
+        layer("vline", "seen", "outermost draw", [side.extreme]),
+    )
+    title = "Upper tail" if side.word == "above" else "Lower tail"
+    x_scale: Scale = "log" if spans_decades and side.extreme > 0 else "linear"
+    return Plot(title, "x", f"draws {side.word} x", layers, x_scale=x_scale, y_scale="log")

@@ -1,0 +1,35 @@
+"""The `target` check."""
+
+from __future__ import annotations
+
+from rngcheck.checks.draws.context import DrawContext
+from rngcheck.checks.draws.kinds import DrawCheck
+from rngcheck.checks.tally import Tally
+from rngcheck.results import Finding
+
+_IMPRECISE = 1e-7
+
+
+class TargetAccuracy(DrawCheck):
+    """Is the target's own CDF precise enough to judge by?
+
+    The CDF is compared with the integral of the target's density, and searched for steps back,
+    leaps and rounding. Four times the error found is allowed for in every other check, so it is
+    never blamed on the subject. Above 1e-7 it is a note; above 0.01 there is no verdict.
+    """
+
+    name = "target"
+    weight = 0.0
+    early = False
+
+    @classmethod
+    def applies(cls, context: DrawContext) -> bool:
+        return context.grid.error > _IMPRECISE
+
+    def judge(self, tally: Tally, threshold: float) -> Finding:
+        error = self.context.grid.error
+        message = (
+            f"the target's own CDF is imprecise, so errors below {error:.1g} were allowed. "
+            "That is no fault of the draws."
+        )
+        return self.finding("note", message, statistic=error, cdf_error=error)
