@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from rngcheck.engine.session import Session
-from rngcheck.engine.subject import Subject
+from rngcheck.engine.subject import Plan, Subject
 from rngcheck.errors import SubjectError
 from rngcheck.results import Finding, SubjectResult, Verdict
 
@@ -18,6 +18,7 @@ def decide(
 ) -> SubjectResult:
     """Fail on any gating finding; pass only if a check could have failed and none is in doubt."""
     plan = session.plan
+    subject = pinned(subject, plan)
     conclusion = plan.conclude(draws, findings)
     result = _result(
         subject,
@@ -32,13 +33,21 @@ def decide(
         return dataclasses.replace(result, verdict="fail", diagnosis=diagnosis)
     doubt = conclusion.doubt
     if not doubt and all(finding.verdict == "skipped" for finding in findings):
-        doubt = f"every check was skipped: {findings[0].message}"
+        doubt = f"every check was skipped: {findings[0].message}."
     if doubt:
         return dataclasses.replace(result, verdict="inconclusive", diagnosis=doubt)
     return dataclasses.replace(result, sensitivity=conclusion.sensitivity)
 
 
-def misbehaved(subject: Subject, error: SubjectError, draws: int = 0) -> SubjectResult:
+def pinned(subject: Subject, plan: Plan) -> Subject:
+    """The subject with its number of draws spelled out, if the clock had a say in that."""
+    if not plan.capped:
+        return subject
+    options = dataclasses.replace(subject.options, draws=plan.draws)
+    return dataclasses.replace(subject, options=options)
+
+
+def misbehaved(subject: Subject, error: SubjectError) -> SubjectResult:
     """The result for a subject whose code raised, hung, crashed or broke its contract."""
     finding = Finding(
         check=error.check,
@@ -47,7 +56,21 @@ def misbehaved(subject: Subject, error: SubjectError, draws: int = 0) -> Subject
         question="Does each call return what was asked for?",
         details={"traceback": error.traceback} if error.traceback else {},
     )
-    return _result(subject, "fail", [finding], draws=draws, diagnosis=error.message)
+    return _result(subject, "fail", [finding], diagnosis=error.message)
+
+
+def blamed(result: SubjectResult, control: SubjectResult) -> SubjectResult:
+    """Say whose fault a failure is, given how the same sampler fares on a sound generator."""
+    if control.verdict == "pass":
+        diagnosis = (
+            f"the generator is at fault: the same sampler passes on {control.generator}. "
+            f"On {result.generator}, {result.diagnosis}"
+        )
+        return dataclasses.replace(result, blame="generator", diagnosis=diagnosis)
+    if control.verdict == "fail":
+        diagnosis = f"{result.diagnosis} It fails on {control.generator} too."
+        return dataclasses.replace(result, blame="sampler", diagnosis=diagnosis)
+    return result
 
 
 def undecided(subject: Subject, reason: str, **details: Any) -> SubjectResult:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import numbers
+import secrets
 from dataclasses import dataclass
+from typing import Any
 
 from rngcheck.checks.batteries import BATTERIES, all_checks
 from rngcheck.errors import InputError, unknown
+from rngcheck.specs import parse_count
 
 MAX_DRAWS = 2**40
-DEFAULT_TIMEOUT = 60.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,19 +27,21 @@ class Options:
     timeout: float | None = None
 
     def __post_init__(self) -> None:
-        if self.battery not in BATTERIES:
+        if not isinstance(self.strict, bool):
+            raise InputError(f"strict must be true or false, not {self.strict!r}.")
+        if not isinstance(self.battery, str) or self.battery not in BATTERIES:
             raise unknown("battery", self.battery, BATTERIES)
         if not _between(self.alpha, 1e-100, 0.5):
             raise InputError(f"alpha must be from 1e-100 to 0.5, as in 1e-6, not {self.alpha!r}.")
-        if not (isinstance(self.seed, numbers.Integral) and 0 <= self.seed < 2**128):
+        if not (isinstance(self.seed, int) and 0 <= self.seed < 2**128):
             raise InputError(
                 f"the seed must be a whole number from 0 to 2**128-1, or 'random', "
                 f"not {self.seed!r}."
             )
         if self.draws is not None and not _between(self.draws, 1, MAX_DRAWS):
             raise InputError(f"draws must be from 1 to 2**40, not {self.draws!r}.")
-        if self.detect is not None and not _between(self.detect, 1e-5, 0.5):
-            raise InputError(f"detect must be a CDF error from 1e-5 to 0.5, not {self.detect!r}.")
+        if self.detect is not None and not _between(self.detect, 1e-4, 0.5):
+            raise InputError(f"detect must be a CDF error from 1e-4 to 0.5, not {self.detect!r}.")
         if self.detect is not None and self.draws is not None:
             raise InputError("draws and detect both set the number of draws. Give only one.")
         if self.timeout is not None and not _between(self.timeout, 1e-3, 1e7):
@@ -60,6 +63,32 @@ class Options:
             if value != default:
                 words += [flag, str(value)]
         return [*words, *(["--strict"] if self.strict else []), "--seed", str(self.seed)]
+
+
+def make_options(*layers: dict[str, Any]) -> Options:
+    """Build options from values as users write them. Later layers win, and None is not given."""
+    given: dict[str, Any] = {}
+    for layer in layers:
+        layer = {key: value for key, value in layer.items() if value is not None}
+        if layer.keys() & {"draws", "detect", "battery"}:
+            given = {key: value for key, value in given.items() if key not in ("draws", "detect")}
+        given |= layer
+    if "draws" in given:
+        given["draws"] = parse_count(given["draws"], "draws")
+    if "checks" in given:
+        names = [given["checks"]] if isinstance(given["checks"], str) else given["checks"]
+        if not isinstance(names, list | tuple | set):
+            raise InputError(f"checks must be a list of names, not {names!r}.")
+        given["checks"] = tuple(",".join(map(str, names)).replace(",", " ").split())
+    return Options(**given | {"seed": pick_seed(given.get("seed", 0))})
+
+
+def pick_seed(seed: Any) -> Any:
+    """Choose a seed for "random", and read one that is given as text."""
+    if seed == "random":
+        return secrets.randbits(48)
+    whole = hasattr(seed, "__index__") or (isinstance(seed, str) and seed.isdecimal())
+    return int(seed) if whole and len(str(seed)) < 100 else seed
 
 
 def _between(value: object, low: float, high: float) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
@@ -56,7 +56,7 @@ class Session:
         """Return one block's total."""
         return self._total(block, (_observe(check, block) for check in self.checks.values()))
 
-    def observe_all(self, blocks: Iterable[Block], threads: int) -> Iterator[Tally]:
+    def observe_all(self, blocks: Iterable[Block], threads: int) -> Generator[Tally, None, None]:
         """Yield each block's total in order, reading ahead while threads observe."""
         if threads == 1:
             yield from map(self.observe, blocks)

@@ -40,8 +40,8 @@ class Subject(ABC):
         """Its `generator`, `sampler` and `target`, as the result names them."""
         return {}
 
-    def control(self) -> Subject | None:
-        """The same sampler on a sound generator, if a failure might be its generator's fault."""
+    def control(self, draws: int) -> Subject | None:
+        """The same sampler on a sound generator, if a failure in `draws` may be its generator's."""
         return None
 
 
@@ -65,6 +65,8 @@ class Plan(ABC):
     first_look: int | None = None
     """The checks are judged after this many draws and each 16 times as many; None for never."""
     reproducible: bool = True
+    capped: bool = False
+    """Whether `draws` was lowered because the subject is slow."""
 
     @abstractmethod
     def blocks(self) -> Iterator[Block]:
@@ -76,3 +78,28 @@ class Plan(ABC):
 
     def close(self) -> None:  # noqa: B027 (most plans hold nothing)
         """Release files and programs."""
+
+
+class SplitPlan(Plan):
+    """A plan whose blocks can each be drawn alone, in any process."""
+
+    count: int
+    seconds: float
+    """A guess at how long all the blocks take in one process. It decides only where they run."""
+    splits: bool
+    """False where the blocks must be drawn in order after all."""
+
+    @abstractmethod
+    def block(self, index: int) -> Block:
+        """Draw one block."""
+
+    def blocks(self) -> Iterator[Block]:
+        return map(self.block, range(self.count))
+
+    def parts(self) -> list[range]:
+        """The runs of blocks that are one task each. They grow, and end where the looks fall."""
+        parts: list[range] = []
+        while (start := parts[-1].stop if parts else 0) < self.count:
+            length = 1 if start < 7 else 4 if start < 67 else 16
+            parts.append(range(start, min(start + length, self.count)))
+        return parts

@@ -1,0 +1,124 @@
+"""Draws in a file, pipe, program or array as a subject."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rngcheck.checks.base import Block
+from rngcheck.checks.calls import Calls, Setting
+from rngcheck.engine.draw_plan import DrawPlan, find_target
+from rngcheck.engine.naming import label, spec_of, spec_words
+from rngcheck.engine.options import Options
+from rngcheck.engine.schedule import Blocks, asked_draws, battery_draws
+from rngcheck.engine.subject import Conclusion, Plan, Subject
+from rngcheck.errors import InputError
+from rngcheck.inputs import Input, Source
+from rngcheck.results import Finding
+from rngcheck.targets.base import Target
+from rngcheck.targets.table import CategoricalLaw
+
+
+@dataclass(frozen=True, kw_only=True)
+class DataSubject(Subject):
+    kind = "data"
+    local = True
+    input: Input
+    target: Any = None
+    reference: Any = None
+
+    def validate(self) -> None:
+        self.input.validate()
+        if len((target := self._target()).shape) > 1:
+            raise InputError(f"the target {target.name} needs a function to run, and not data.")
+
+    def open(self) -> Plan:
+        options, target = self.options, self._target()
+        source = self.input.open(
+            options.seed,
+            asked_draws(options) or battery_draws(options, target),
+            width=target.shape[0] if target.shape else None,
+            labels=isinstance(target, CategoricalLaw),
+            timeout=options.timeout,
+        )
+        try:
+            return DataPlan(source, target, options)
+        except BaseException:
+            source.close()
+            raise
+
+    def arguments(self) -> list[str] | None:
+        data, law = self.input.arguments(), spec_words(target=self.target, reference=self.reference)
+        return None if data is None or law is None else [*data, *law]
+
+    def labels(self) -> dict[str, str | None]:
+        if self.reference is not None:
+            return {"target": f"the law of {label(self.reference)}"}
+        return {"target": spec_of(self.target) or self._target().name}
+
+    def _target(self) -> Target:
+        return find_target(self.target, self.reference, self.options.seed)
+
+
+class DataPlan(DrawPlan):
+    """A file is read whole. A pipe or program is read up to the battery's size."""
+
+    def __init__(self, source: Source, target: Target, options: Options) -> None:
+        self.source, self.target, self.options = source, target, options
+        self.layout = Blocks(target.cost)
+        self.draws = options.draws
+        if source.endless:
+            self.draws = asked_draws(options) or battery_draws(options, target)
+        self.head, self.taken = self._read(0), 0
+        known = len(self.head) if len(self.head) < self.layout.first else self.draws
+        self.prepare(
+            Setting(
+                target=target,
+                pilot=self.head,
+                draws=known,
+                seed=options.seed,
+                printed=source.printed,
+            )
+        )
+        if not self.context.in_order:
+            # The start of sorted data is no sample of it, so it is read to its end.
+            if len(self.head) == options.draws and len(source.read(1)):
+                raise InputError(
+                    "the data is sorted, so its start is no sample of it. Leave out --draws."
+                )
+            self.draws = (
+                self.draws if (self.head == self.head[0]).all() and source.endless else None
+            )
+        if not source.endless:
+            # A bad cell further on must still be named.
+            self.first_look = None
+
+    def blocks(self) -> Iterator[Block]:
+        index, values = 0, self.head
+        while len(values):
+            yield self.context.view(Calls(index=index, start=self.taken, values=values))
+            index, self.taken = index + 1, self.taken + len(values)
+            values = self._read(index) if self.taken == self.layout.start(index) else values[:0]
+
+    def remarks(self) -> tuple[str, dict[str, Any]]:
+        stopped = self.taken == self.draws and (self.source.endless or len(self.source.read(1)))
+        remark = "Reading stopped there; --draws reads more." if stopped else ""
+        return remark, {"input": self.source.describe()}
+
+    def conclude(self, draws: int, findings: Sequence[Finding]) -> Conclusion:
+        conclusion, wanted = super().conclude(draws, findings), asked_draws(self.options)
+        if self.options.detect is None or wanted is None or draws >= wanted:
+            return conclusion
+        doubt = f"a CDF error of {self.options.detect:g} takes {wanted:,} draws to expose"
+        return dataclasses.replace(conclusion, doubt=f"{doubt}, and there were {draws:,}.")
+
+    def close(self) -> None:
+        self.source.close()
+
+    def _read(self, index: int) -> np.ndarray:
+        size = self.layout.size(index, self.draws)
+        return self.target.encode(self.source.read(size)) if size > 0 else np.zeros(0)

@@ -1,0 +1,86 @@
+"""From what a user names, on the command line, in an audit file or in Python, to subjects."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from rngcheck.engine.data_subject import DataSubject
+from rngcheck.engine.naming import label
+from rngcheck.engine.options import Options
+from rngcheck.engine.sampler_subject import SamplerSubject
+from rngcheck.engine.subject import Subject
+from rngcheck.engine.word_subjects import GeneratorSubject, WordDataSubject
+from rngcheck.errors import InputError, unknown
+from rngcheck.generators import resolve
+from rngcheck.inputs import Input
+from rngcheck.results import Expect
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """Several generators and samplers stand for every pair of them."""
+
+    generators: Sequence[Any] = ()
+    samplers: Sequence[Any] = ()
+    target: Any = None
+    reference: Any = None
+    data: Any = None
+    command: str | None = None
+    format: str | None = None
+    column: Any = None
+    name: str | None = None
+    expect: Expect = "pass"
+
+    def subjects(self, options: Options) -> list[Subject]:
+        """Build the subjects, and refuse whatever can be seen to be wrong before they run."""
+        self._refuse_conflicts()
+        law = {"target": self.target, "reference": self.reference}
+        found: list[tuple[type[Subject], str, dict[str, Any]]] = []
+        if self._reads:
+            source = Input(self.data, self.command, self.format, self.column)
+            source.validate()
+            if self._has_law:
+                found.append((DataSubject, source.name, {"input": source, **law}))
+            else:
+                found.append((WordDataSubject, source.name, {"input": source}))
+        for sampler, generator in itertools.product(self.samplers, self.generators or [None]):
+            on = "" if generator is None else f" on {resolve(generator).name}"
+            fields = {"sampler": sampler, "generator": generator, **law}
+            found.append((SamplerSubject, label(sampler) + on, fields))
+        for generator in () if self.samplers else self.generators:
+            found.append((GeneratorSubject, resolve(generator).name, {"generator": generator}))
+        subjects = [
+            kind(name=self._named(name, len(found)), options=options, expect=self.expect, **fields)
+            for kind, name, fields in found
+        ]
+        for subject in subjects:
+            subject.validate()
+        return subjects
+
+    @property
+    def _reads(self) -> bool:
+        return self.data is not None or self.command is not None
+
+    @property
+    def _has_law(self) -> bool:
+        return self.target is not None or self.reference is not None
+
+    def _named(self, default: str, count: int) -> str:
+        return default if not self.name else self.name if count == 1 else f"{self.name}: {default}"
+
+    def _refuse_conflicts(self) -> None:
+        if self.expect not in ("pass", "fail"):
+            raise unknown("value of expect", self.expect, ["pass", "fail"])
+        if self.target is not None and self.reference is not None:
+            raise InputError("a target and a reference each say what the law is. Give only one.")
+        if self._reads and (self.samplers or self.generators):
+            raise InputError("data is audited by itself. Leave out the sampler and the generator.")
+        if not self._reads and (self.format is not None or self.column is not None):
+            raise InputError("a format or column describes data. Give data or a command too.")
+        if self._has_law and not (self._reads or self.samplers):
+            raise InputError("a target needs draws to judge. Give a sampler, data or a command.")
+        if not (self._reads or self.samplers or self.generators):
+            raise InputError("there is nothing to audit. Give a sampler, a generator or data.")
