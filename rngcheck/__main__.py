@@ -1,0 +1,6 @@
+"""`python -m rngcheck`."""
+
+from rngcheck.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,157 @@
+"""Audits from Python."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from collections.abc import Sequence
+from typing import Any
+
+from rngcheck import defaults
+from rngcheck.engine.options import make_options
+from rngcheck.engine.pools import cores, open_pool
+from rngcheck.engine.request import Request
+from rngcheck.engine.runner import Runner, pack
+from rngcheck.engine.schedule import asked_draws
+from rngcheck.engine.subject import Subject
+from rngcheck.errors import InputError
+from rngcheck.report.terminal import failure_text
+from rngcheck.results import AuditResult, Expect
+
+_WORTH_WORKERS = 2**27
+
+
+def audit(
+    subject: Any = None,
+    target: Any = None,
+    *,
+    generator: Any = None,
+    reference: Any = None,
+    battery: str | None = None,
+    checks: Sequence[str] | None = None,
+    draws: int | None = None,
+    detect: float | None = None,
+    seed: int | str | None = None,
+    alpha: float = 1e-6,
+    strict: bool = False,
+    jobs: int | None = None,
+    timeout: float | None = None,
+    scheduler: str | None = None,
+    name: str | None = None,
+    expect: Expect = "pass",
+    format: str | None = None,
+    column: str | int | None = None,
+) -> AuditResult:
+    """Audit a sampler, a data set or a generator.
+
+    Args:
+        subject: A sampler, as a function or a spec; or data, as an array, list, Series or
+            `pathlib.Path`. Leave it out to audit `generator` itself.
+        target: The law that the draws should follow: a SciPy law, a spec such as "gamma(a=2.5)", a
+            mapping from labels to weights, a CDF, or one built by `rngcheck.targets`. Data without
+            a target is audited as a generator's outputs.
+        generator: A spec, a plug-in or a NumPy BitGenerator, or a list of them. A sampler runs on
+            pcg64 by default.
+        reference: A trusted sampler to compare with, in place of a target.
+        battery: "quick", "standard" (the default) or "deep".
+        checks: The names of the only checks to run.
+        draws: How many draws to take, in place of the battery's number.
+        detect: Take enough draws to expose a CDF error of this size.
+        seed: A whole number, 0 by default, or "random".
+        alpha: The most that the chance of failing a correct subject may be.
+        strict: Fail on notes too.
+        jobs: How many worker processes to use. By default there are none unless the audit is deep.
+        timeout: Seconds after which a call counts as hung. The sampler then runs in a worker.
+        scheduler: "dask", or the address of a Dask cluster.
+        name: The subject's name in the result.
+        expect: "fail" for a subject that is known to be faulty.
+        format: The format of a data file, where that cannot be told from the file.
+        column: The column of a table that holds the draws.
+
+    Raises:
+        InputError: An argument or an input is wrong. A faulty subject raises nothing.
+    """
+    __tracebackhide__ = True
+    run = defaults.current
+    options = make_options(
+        {"seed": run.seed, "battery": run.battery},
+        {"seed": seed, "battery": battery, "checks": checks, "draws": draws, "detect": detect},
+        {"alpha": alpha, "strict": strict, "timeout": timeout},
+    )
+    is_data = _is_data(subject)
+    generators = generator if isinstance(generator, list | tuple) else [generator]
+    subjects = Request(
+        generators=[] if generator is None else generators,
+        samplers=[] if subject is None or is_data else [subject],
+        data=subject if is_data else None,
+        target=target,
+        reference=reference,
+        format=format,
+        column=column,
+        name=name,
+        expect=expect,
+    ).subjects(options)
+
+    jobs = run.jobs if jobs is None else jobs
+    contained = timeout is not None or scheduler is not None or jobs not in (None, 1)
+    with contextlib.ExitStack() as stack:
+        pool = None
+        if contained or (jobs is None and _worth_workers(subjects)):
+            pool = stack.enter_context(contextlib.closing(open_pool(jobs, scheduler)))
+        runner = Runner(pool, jobs or cores())
+        result = runner.audit(subjects)
+    if runner.refusals:
+        raise runner.refusals[0]
+    if run.listener is not None:
+        run.listener(result)
+    return result
+
+
+def assert_distribution(subject: Any, target: Any = None, **options: Any) -> AuditResult:
+    """Raise `AssertionError`, with the diagnosis, unless a sampler or data passes its audit.
+
+    It takes the arguments of `audit`. An audit without a verdict does not pass.
+    """
+    __tracebackhide__ = True
+    if target is None and options.get("reference") is None and _is_data(subject):
+        raise InputError("data needs a target, as in assert_distribution(draws, 'norm()').")
+    return _asserted(audit(subject, target, **options))
+
+
+def assert_generator(generator: Any, **options: Any) -> AuditResult:
+    """Raise `AssertionError`, with the diagnosis, unless a generator or its outputs pass."""
+    __tracebackhide__ = True
+    if _is_data(generator):
+        return _asserted(audit(generator, **options))
+    return _asserted(audit(generator=generator, **options))
+
+
+def _asserted(result: AuditResult) -> AuditResult:
+    __tracebackhide__ = True
+    if not result.passed:
+        raise AssertionError(
+            "\n".join(failure_text(s) for s in result.subjects if not s.as_expected)
+        )
+    return result
+
+
+def _is_data(subject: Any) -> bool:
+    if isinstance(subject, str):
+        return (
+            ":" not in subject and "(" not in subject and os.path.isfile(subject) and "." in subject
+        )
+    return isinstance(subject, os.PathLike | Sequence) or hasattr(subject, "__array__")
+
+
+def _worth_workers(subjects: list[Subject]) -> bool:
+    options = subjects[0].options
+    draws = asked_draws(options)
+    if subjects[0].kind != "sampler" or not (
+        draws >= _WORTH_WORKERS if draws else options.battery == "deep"
+    ):
+        return False
+    try:
+        pack(subjects[0])
+    except InputError:
+        return False
+    return True

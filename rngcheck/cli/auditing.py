@@ -1,0 +1,100 @@
+"""What `rngcheck audit` does once its flags are read."""
+
+from __future__ import annotations
+
+import contextlib
+import signal
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rngcheck.engine.options import make_options, pick_seed
+from rngcheck.engine.pools import open_pool
+from rngcheck.errors import InputError
+from rngcheck.loading import loaded_files
+from rngcheck.report.outputs import Outputs
+from rngcheck.report.progress import Progress
+from rngcheck.report.saved import load_json
+from rngcheck.report.terminal import print_summary
+
+if TYPE_CHECKING:
+    from rngcheck.engine.subject import Subject
+
+EXIT_CODES = {"pass": 0, "fail": 1, "inconclusive": 3}
+INTERRUPTED = 130
+
+
+def run_audit(
+    file: Path | None,
+    named: dict[str, Any],
+    options: dict[str, Any],
+    outputs: Outputs,
+    *,
+    jobs: int | None,
+    scheduler: str | None,
+    baseline: Path | None,
+    quiet: bool,
+) -> int:
+    """Audit the subjects that are `named`, or else those of a file. Return the exit code."""
+    if file is not None and named:
+        raise InputError(
+            f"{file} lists its own subjects. Leave it out, or the flags that name one."
+        )
+    chosen = options["seed"] == "random"
+    options = options | {"seed": pick_seed(options["seed"])}
+    if chosen:
+        print(f"seed: {options['seed']}", file=sys.stderr)
+    outputs.check([file, baseline])
+    earlier = None if baseline is None else load_json(baseline)
+    with _terminable(), contextlib.closing(open_pool(jobs, scheduler)) as pool:
+        if not named.keys() & {"data", "command"}:
+            # A worker takes as long to import NumPy and SciPy as this process is about to.
+            laws = ["scipy.stats"] if not named or "samplers" in named else []
+            pool.warm(1, "rngcheck.engine.request", *laws)
+        from rngcheck.engine.runner import Interrupted, Runner
+
+        subjects, inputs = _subjects(file, named, options)
+        outputs.check([*inputs, *(path for path, _ in loaded_files().values())])
+        with Progress(len(subjects), quiet) as progress:
+            runner = Runner(pool, jobs or pool.size, progress)
+            try:
+                result = runner.audit(subjects)
+            except Interrupted as interruption:
+                result = interruption.result
+    if len(runner.refusals) == len(subjects):
+        raise runner.refusals[0]
+    written: list[Any] = []
+    try:
+        outputs.write(result, earlier)
+        written += outputs.paths.values()
+    finally:
+        print_summary(result, quiet, earlier, outputs.console, written)
+    if runner.refusals:
+        raise runner.refusals[0]
+    return EXIT_CODES[result.verdict] if result.complete else INTERRUPTED
+
+
+def _subjects(
+    file: Path | None, named: dict[str, Any], options: dict[str, Any]
+) -> tuple[list[Subject], list[Path | None]]:
+    """The subjects, and the files that they are read from."""
+    from rngcheck.engine.audit_file import find_audit_file, read_audit_file
+    from rngcheck.engine.request import Request
+
+    if named:
+        subjects = Request(**named).subjects(make_options(options))
+    else:
+        file = file or find_audit_file()
+        subjects = read_audit_file(file, options)
+    return subjects, [file, *(s.input.path for s in subjects if hasattr(s, "input"))]
+
+
+@contextlib.contextmanager
+def _terminable() -> Iterator[None]:
+    """Treat SIGTERM, with which CI cancels a job, like Ctrl-C."""
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)

@@ -1,0 +1,79 @@
+"""The entry point: registers the commands, and turns errors into messages and exit codes."""
+
+from __future__ import annotations
+
+import os
+import sys
+import traceback
+from typing import Annotated, NoReturn
+
+import typer
+
+from rngcheck import __version__
+from rngcheck.cli.audit import audit
+from rngcheck.cli.listing import listing
+from rngcheck.cli.plan import plan
+from rngcheck.cli.report import report
+from rngcheck.cli.stream import stream
+from rngcheck.errors import InputError, SubjectError
+
+# Plain help: Rich's would take longer to import than everything else here together.
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for name, command in {
+    "audit": audit,
+    "report": report,
+    "stream": stream,
+    "plan": plan,
+    "list": listing,
+}.items():
+    app.command(name)(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"rngcheck {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Find out whether a random generator or sampler is right, and if not, what is wrong.
+
+    Exit codes: 0 passed, 1 failed, 2 the call or an input is wrong, 3 no verdict.
+    """
+
+
+def main() -> None:
+    # `python -m` puts the working directory first on the path, where a user's random.py or
+    # statistics.py would be imported in place of the standard library's.
+    if sys.path and sys.path[0] in ("", os.getcwd()):
+        sys.path.append(sys.path.pop(0))
+    try:
+        app(prog_name="rngcheck")
+    except InputError as error:
+        _leave(2, f"error: {error}")
+    except SubjectError as error:
+        _leave(1, f"{error.traceback}error: {error}")
+    except Exception:
+        _leave(3, f"{traceback.format_exc()}error: rngcheck itself failed, so there is no verdict.")
+
+
+def _leave(code: int, message: str) -> NoReturn:
+    from rngcheck.report.text import printable
+
+    print(
+        "\n".join(map(printable, message.split("\n"))) if code != 2 else printable(message),
+        file=sys.stderr,
+    )
+    sys.exit(code)
