@@ -31,6 +31,8 @@ LEAST_WORDS = 1000
 SLOWDOWN = 16
 """A battery asks this many times less of a source that costs an interpreter's step a word."""
 
+_STRUCTURES = ("period", "lcg-recovery", "lags", "lattice", "spectral")
+
 
 @dataclass(frozen=True, kw_only=True)
 class GeneratorSubject(Subject):
@@ -140,7 +142,7 @@ class _WordPlan(Plan):
         if skipped := sum("more than there are" in finding.message for finding in findings):
             sensitivity += f"; {plural(skipped, 'check')} would need more"
         return Conclusion(
-            sensitivity=f"{sensitivity}.", doubt=doubt, hint=_structure(findings), details=details
+            sensitivity=f"{sensitivity}.", doubt=doubt, hint=_diagnosis(findings), details=details
         )
 
     def _block(self, index: int) -> Block:
@@ -207,7 +209,7 @@ class _DataPlan(_WordPlan):
             sensitivity=" ".join(
                 [conclusion.sensitivity, *(f"{r[0].upper()}{r[1:]}." for r in remarks)]
             ),
-            hint=mistake or conclusion.hint,
+            hint=_diagnosis(findings, mistake),
             details=conclusion.details | {"input": described},
         )
 
@@ -218,8 +220,16 @@ class _DataPlan(_WordPlan):
         return bool(self.unread.size or self.source.read(1).size)
 
 
-def _structure(findings: Sequence[Finding]) -> str:
-    """The first failure, with the structure behind it where that is only a note."""
-    failure = next((f.message for f in findings if f.verdict == "fail"), "")
-    note = next((f for f in findings if f.verdict == "note"), None)
-    return f"{failure} Also, {note.message}" if failure and note else failure
+def _diagnosis(findings: Sequence[Finding], mistake: str = "") -> str:
+    """The first failure or else a mistake of format, and the structure if that was only noted."""
+    spoken = [finding for finding in findings if finding.verdict in ("fail", "note")]
+    failure = next((finding for finding in spoken if finding.verdict == "fail"), None)
+    if failure is None:
+        return ""
+    if failure.check == "lcg-recovery" or not mistake:
+        first, second = failure.message, mistake
+    else:
+        first, second = mistake, ""
+    if not mistake and failure.check not in _STRUCTURES:
+        second = next((finding.message for finding in spoken if finding.verdict == "note"), "")
+    return f"{first} Also, {second}" if second else first

@@ -5,6 +5,8 @@ from rngcheck.checks.words.bit_correlation import BitCorrelation
 from rngcheck.checks.words.bit_frequency import BitFrequency
 from rngcheck.checks.words.chi_square import ChiSquare
 from rngcheck.checks.words.collisions import Collisions
+from rngcheck.checks.words.differences import Differences
+from rngcheck.checks.words.equal_bytes import EqualBytes
 from rngcheck.checks.words.gap import Gap
 from rngcheck.checks.words.hamming_weights import HammingWeights
 from rngcheck.checks.words.ks import KolmogorovSmirnov
@@ -39,6 +41,7 @@ CHECKS = (
     BitFrequency,
     RepeatedBlocks,
     Repeats,
+    EqualBytes,
     BitCorrelation,
     PeriodicBias,
     KolmogorovSmirnov,
@@ -47,6 +50,7 @@ CHECKS = (
     Serial,
     BirthdaySpacings,
     Collisions,
+    Differences,
     Gap,
     Runs,
     Permutations,

@@ -63,9 +63,9 @@ class BirthdaySpacings(WordCheck):
         grids = [(dimensions, side) for side in sides for dimensions in _DIMENSIONS]
         if index == 0:
             yield from ((*grid, 2**13) for grid in grids)
-        elif index % 4 == 2:
+        elif index % 8 == 2:
             # A lattice shows once there are enough points, so a few large trials beat many small.
-            dimensions, side = grids[index // 4 % len(grids)]
+            dimensions, side = grids[index // 8 % len(grids)]
             yield dimensions, side, 2**15 if dimensions == 1 else 2**18
 
 

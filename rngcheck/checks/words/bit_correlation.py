@@ -13,7 +13,7 @@ from rngcheck.checks.words.context import Block
 from rngcheck.checks.words.tables import percent, scores_plot
 from rngcheck.results import Finding
 
-_LAGS = 32
+_LAGS = 128
 
 
 def bit_planes(words: np.ndarray) -> np.ndarray:
@@ -42,7 +42,7 @@ def bit_planes(words: np.ndarray) -> np.ndarray:
 class BitCorrelation(WordCheck):
     """Does any bit tend to agree, or to disagree, with another bit nearby?
 
-    Each bit is compared with itself in the next 32 words, and with every other bit of its own word
+    Each bit is compared with itself in the next 128 words, and with every other bit of its own word
     and of the next two. The number of disagreements of each pair is binomial(n, 1/2), and the worst
     pair gets its exact tail, times the number of pairs. The nearest pairs see the most words.
     """
@@ -51,14 +51,14 @@ class BitCorrelation(WordCheck):
     least = 2**9
 
     def count(self, block: Block) -> Tally:
-        planes = bit_planes(block.portion(2**21 // block.words.itemsize // 2))[: self.bits]
+        planes = bit_planes(block.words[: 2**18])[: self.bits]
         turned = np.concatenate([planes, planes])
         width, tally = 8 * planes.itemsize, {}
         for lag, turn, every in self._comparisons():
             # Rows of even length can be counted as 64-bit words, whatever their type.
             length = (planes.shape[1] - lag) // 2 * 2
-            if block.index == 0 and every > 1:
-                length = min(length, 2**20 // width**2 << 2 * min(self.context.effort, 1))
+            if block.index == 0 and every > 4 and not self.context.effort:
+                length = min(length, 2**14 // width)
             if block.index % every == 0 and length > 0:
                 later = turned[turn : turn + self.bits, lag : lag + length]
                 differ = np.bitwise_count((planes[:, :length] ^ later).view(np.uint64))
@@ -92,10 +92,10 @@ class BitCorrelation(WordCheck):
         """Each lag and rotation of the later word, and one in how many blocks is given to it."""
         half = self.bits // 2
         for lag in range(1, _LAGS + 1):
-            yield lag, 0, 1 if lag <= 4 else 8
+            yield lag, 0, 1 if lag <= 2 else 4 if lag <= 8 else 16 if lag <= 32 else 128
         yield 0, half, 1
         for turn in range(1, half):
-            yield 0, turn, 4
+            yield 0, turn, 2 if self.bits <= 32 else 4
         for lag in (1, 2):
             for turn in range(1, self.bits):
-                yield lag, turn, 16 * lag
+                yield lag, turn, 32 * lag

@@ -26,13 +26,15 @@ class Collisions(WordCheck):
     name = "collisions"
     least = 2**11
 
-    def count(self, block: Block) -> Tally:
+    def count(self, block: Block) -> Tally | None:
         grids = [
             (size, side) for size in (2, 4, 8, 16) for side in range(len(corners(self.bits, 1)))
         ]
         words = block.words
+        if block.index % 2:
+            return None
         if block.index:
-            grids = [grids[block.index % len(grids)]]
+            grids = [grids[block.index // 2 % len(grids)]]
         else:
             words = words[: 2**16 << 2 * min(self.context.effort, 1)]
         tally = {}

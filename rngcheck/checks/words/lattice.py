@@ -58,7 +58,7 @@ def short_relation(values: np.ndarray, bits: int, dimensions: int) -> tuple[int,
     basis += [[entry << bits for entry in row] for row in unit[dimensions:]]
     shortest = flint.fmpz_mat(basis).lll().tolist()[0]
     h = np.trim_zeros([int(entry) for entry in shortest[:dimensions]])
-    return tuple(entry if h[-1] > 0 else -entry for entry in h)
+    return tuple(entry if h[0] > 0 else -entry for entry in h)
 
 
 class Lattice(WordCheck):
