@@ -10,10 +10,13 @@ from rngcheck.errors import InputError, SubjectError
 from rngcheck.generators.base import BELOW_ONE, Generator, output_type
 from rngcheck.generators.congruence import MAX_MODULUS, power_text
 from rngcheck.generators.engines import Engine
-from rngcheck.generators.ranges import SAMPLE, Grid, fills, float_grid
+from rngcheck.generators.ranges import SAMPLE, Grid, float_grid, shortfall
 from rngcheck.generators.recipe import whole
 from rngcheck.generators.supply import Supply, as_array, supply_of
 from rngcheck.guard import guarded
+
+# Integers that fill their width have a shortfall above s with probability exp(-s).
+_DOUBTFUL, _IMPOSSIBLE = 3, 30
 
 Range = int | Grid
 """The modulus of integer outputs, or the grid of float ones."""
@@ -42,10 +45,12 @@ def adapt(plugin: Any, maker: Any, key: int, known: Range | None = None) -> Gene
     assumption = ""
     if known is None:
         first = as_array(first.tolist() + supply(SAMPLE - 1).tolist())
+        if first.dtype.kind != "f" and _DOUBTFUL < shortfall(first) <= _IMPOSSIBLE:
+            first = as_array(first.tolist() + supply(15 * SAMPLE).tolist())
         known = _infer(first, hints)
         modulus = known.modulus if isinstance(known, Grid) else known
         assumption = (
-            f"The plug-in states neither bits nor modulus, and its first {SAMPLE:,} outputs "
+            f"The plug-in states neither bits nor modulus, and its first {first.size:,} outputs "
             f"suggest {power_text(modulus)} possible values."
         )
     generator = (
@@ -141,9 +146,9 @@ def _infer(sample: np.ndarray, hints: list[Any]) -> Range:
     # An attribute such as `m` is taken for the modulus only where the sample bears that out.
     moduli = [m for m in hints if isinstance(m, int) and largest < m <= largest * 1.05 + 1]
     power = 2 ** largest.bit_length()
-    if power <= MAX_MODULUS and (moduli or fills(sample, power)):
+    if power <= MAX_MODULUS and (moduli or shortfall(sample) <= _IMPOSSIBLE):
         return min(moduli, default=power)
     raise InputError(
-        f"cannot tell the generator's range: its first {SAMPLE:,} outputs run from {least} to "
+        f"cannot tell the generator's range: its first {sample.size:,} outputs run from {least} to "
         f"{largest}. Give it an attribute such as bits = 32 or modulus = 10**9, up to 2**128."
     )

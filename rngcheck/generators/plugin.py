@@ -148,8 +148,10 @@ class MakerRecipe(Recipe):
 
 
 def _is_seed(parameter: inspect.Parameter) -> bool:
-    whole_number = parameter.default is parameter.empty or type(parameter.default) is int
-    return "seed" in parameter.name.lower() or (parameter.name in _SEEDS and whole_number)
+    name, default = parameter.name, parameter.default
+    # `state=None` is often a whole saved state, whereas `x=None` is random.Random's seed.
+    number = default is parameter.empty or type(default) is int or (name == "x" and default is None)
+    return "seed" in name.lower() or (name in _SEEDS and number)
 
 
 def _has_seed_method(maker: Any) -> bool:

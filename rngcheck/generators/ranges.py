@@ -14,10 +14,11 @@ _MOST_STEPS = 1024
 _UNKNOWN_GRID_BITS = 32
 
 
-def fills(values: np.ndarray, modulus: int) -> bool:
-    """Whether the largest value is as near the modulus as uniform integers come but for e^-30."""
-    largest = int(values.max())
-    return largest < modulus and (modulus - 1 - largest) * values.size <= 30 * modulus
+def shortfall(integers: np.ndarray) -> float:
+    """How many uniform integers of their width would be expected above the largest of these."""
+    largest = int(integers.max())
+    power = 2 ** largest.bit_length()
+    return (power - 1 - largest) * integers.size / power
 
 
 @dataclass(frozen=True)

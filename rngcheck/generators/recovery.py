@@ -41,6 +41,17 @@ def recover(outputs: Sequence[int]) -> Congruence | None:
     return None
 
 
+def common_denominator(fractions: Sequence[float]) -> int:
+    """The m, up to about 2^48, for which these doubles are each x / m. Noise if there is none."""
+    from flint import fmpz_mat
+
+    # A short vector is (m, 2^53 (m u - x) for each u), whose entries are all below m.
+    sample = fractions[:16]
+    rows = [[1, *(round(u * 2**53) for u in sample)]]
+    rows += [[0, *(2**53 * (i == j) for j in range(len(sample)))] for i in range(len(sample))]
+    return abs(int(fmpz_mat(rows).lll()[0, 0]))
+
+
 def _ratio(values: Sequence[int], m: int) -> int | None:
     """One value over the one before it, modulo m, at the first place where that is defined."""
     return next((y * pow(x, -1, m) % m for x, y in pairwise(values) if math.gcd(x, m) == 1), None)

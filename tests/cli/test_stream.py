@@ -80,7 +80,7 @@ def test_binary_is_not_written_to_a_terminal():
 @pytest.mark.skipif(not shutil.which("dieharder"), reason="dieharder is not installed")
 def test_dieharder_reads_it():
     with subprocess.Popen([*COMMAND, "--format", "u32"], stdout=subprocess.PIPE) as process:
-        reader = ["dieharder", "-g", "200", "-d", "0", "-p", "10"]
+        reader = ["dieharder", "-g", "200", "-d", "0"]
         report = subprocess.check_output(reader, stdin=process.stdout, text=True)
     assert "PASSED" in report
     assert process.returncode == 0

@@ -147,6 +147,7 @@ def test_an_entry_point_gives_a_plug_in_a_name(tmp_path, monkeypatch):
     (info / "entry_points.txt").write_text("[rngcheck.generators]\nlent = random:Random\n")
     monkeypatch.setattr(sys, "path", [str(tmp_path), *sys.path])
     assert resolve("lent").create(4).outputs(1) == random.Random(4).getrandbits(32)
+    assert resolve("lent(9)").create(4).outputs(1) == random.Random(9).getrandbits(32)
     with pytest.raises(InputError, match="Did you mean 'lent'"):
         resolve("lend")
 
@@ -238,6 +239,7 @@ class Undecided:
         (lambda seed: seed * 5 % 16, "returns one value"),
         (lambda rng, n: rng.random(n), "If it is a sampler"),
         (bulk(lambda rng, n: rng.integers(10**9, size=n)), "cannot tell the generator's range"),
+        (bulk(lambda rng, n: rng.integers(65521, size=n)), "cannot tell the generator's range"),
         (bulk(lambda rng, n: rng.integers(-9, 9, size=n)), "unsigned"),
         (bulk(lambda rng, n: rng.integers(2, size=n), bits=0), "bits must be"),
     ],

@@ -10,10 +10,9 @@ import numpy as np
 from rngcheck.checks.base import Check, Skip
 from rngcheck.checks.tally import Tally
 from rngcheck.checks.words.context import Block, Context
-from rngcheck.checks.words.grid import find_grid
 from rngcheck.checks.words.spectral import Lattice
 from rngcheck.generators import Congruence
-from rngcheck.generators.recovery import recover
+from rngcheck.generators.recovery import common_denominator, recover
 from rngcheck.results import Finding
 
 _OUTPUTS = 200
@@ -82,9 +81,9 @@ def _readings(head: Block, spare_bits: int) -> Iterator[tuple[list[int], str]]:
     """Each way in which the outputs might hold the states, with the words that describe it."""
     outputs = head.outputs[:_OUTPUTS]
     if outputs.dtype.kind == "f" and np.all((outputs >= 0) & (outputs <= 1)):
-        # Where c = 0 and m = 2^k, the states keep to every second or fourth or eighth step.
-        for m in *_COMMON_MODULI, 8 * find_grid(outputs).steps:
-            yield [round(u * m) for u in outputs.tolist()], ", as fractions x / m,"
+        fractions = outputs.tolist()
+        for m in *_COMMON_MODULI, common_denominator(fractions):
+            yield [round(u * m) for u in fractions], ", as fractions x / m,"
     elif outputs.min() >= 0:
         yield [int(x) for x in outputs], ""
     for shift in range(spare_bits + 1):
