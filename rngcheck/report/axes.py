@@ -27,7 +27,7 @@ class LinearAxis:
         self._whole = bool(values.size and (values == np.floor(values)).all())
         span = Fraction(high) - Fraction(low)
         power = math.floor(math.log10(span.numerator) - math.log10(span.denominator))
-        self._unit = Fraction(10) ** power
+        self._unit, self._scientific = Fraction(10) ** power, not -3 <= power < 5
         far = min(abs(low), abs(high)) > _FAR * span
         step = 10 * self._unit
         self._offset = step * math.trunc(Fraction(max(low, high, key=abs)) / step) * far
@@ -49,7 +49,7 @@ class LinearAxis:
             value = Fraction(round(tick * 100), 100) * self._unit
             drawable = -1e-9 <= at <= 1 + 1e-9 and abs(value) < 1.79e308
             if drawable and (value.denominator == 1 or not self._whole):
-                ticks.append((at, label(float(value), scientific=not 1e-3 <= self._unit < 1e5)))
+                ticks.append((at, label(float(value), self._scientific)))
         return ticks
 
     def caption(self, name: str) -> str:
@@ -79,10 +79,11 @@ class LogAxis:
         powers = [round(p) for p in locator.tick_values(self._low, self._high)]
         leads = (1, 2, 5) if self._high - self._low < 2 else (1,)
         ticks = [(0.0, self._floor)] if self._floor else []
+        short = self._low > -5 and self._high < 6
         for power in sorted({*powers, math.floor(self._low)} if len(leads) > 1 else set(powers)):
             for lead in leads:
                 if self._low - 1e-9 <= (exponent := power + math.log10(lead)) <= self._high + 1e-9:
-                    text = label(lead * 10.0**power) if -3 <= power <= 3 else f"{lead}e{power}"
+                    text = label(lead * 10.0**power) if short or power == 0 else f"{lead}e{power}"
                     ticks.append((float(self._at(np.asarray(exponent))), text))
         return ticks
 

@@ -15,10 +15,10 @@ from rngcheck.plots import Plot
 from rngcheck.report import summary
 from rngcheck.report.baseline import compare
 from rngcheck.report.grid import arrange
-from rngcheck.report.saved import plain
+from rngcheck.report.saved import finite, plain
 from rngcheck.report.text import printable, printable_lines
 from rngcheck.results import AuditResult, Finding, SubjectResult
-from rngcheck.wording import plural
+from rngcheck.wording import number, plural
 
 if TYPE_CHECKING:
     from rngcheck.report.svg import Drawing
@@ -70,13 +70,18 @@ def _render(name: str, result: AuditResult, baseline: AuditResult | None, standa
 
 
 def _entry(index: int, subject: SubjectResult, rank: int) -> Entry:
-    plots = [(f, plot) for f in summary.in_order(subject.findings) for plot in f.plots]
+    findings = summary.in_order(subject)
+    plots = [(f, plot) for f in findings for plot in sorted(f.plots, key=_marks_no_fault)]
     if subject.verdict == "pass":
         plots = [(finding, plot) for finding, plot in plots if plot.overview][:1]
     shown = plots if rank < MOST_FULLY_PLOTTED else plots[:1]
     figures = [(finding, _draw(plot)) for finding, plot in shown]
     status, notes = summary.status(subject), summary.having(subject, "note")
     return Entry(index, subject, status, notes, figures, len(plots) - len(shown))
+
+
+def _marks_no_fault(plot: Plot) -> bool:
+    return all(layer.role != "fault" for layer in plot.layers)
 
 
 def _draw(plot: Plot) -> Drawing:
@@ -97,15 +102,15 @@ def _details(holder: Finding | SubjectResult) -> list[tuple[str, str]]:
     """The details that have no place of their own on the page."""
     items = plain(holder.details).items()
     return [
-        (key.replace("_", " "), summary.shown(value))
+        (key.replace("_", " ").replace("cdf", "CDF"), summary.shown(value))
         for key, value in items
         if key not in ("traceback", "input") and value not in (None, "", [], {})
     ]
 
 
-def _sentence(text: str) -> str:
-    """End with a full stop. The first letter stays: it may begin a name such as `x[n]`."""
-    return text if not text or text.endswith((".", "?", "!")) else f"{text}."
+def _statistic(value: float | None) -> str:
+    known = finite(value)
+    return "" if known is None else number(known)
 
 
 def _finalize(value: Any) -> Any:
@@ -123,5 +128,9 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.globals |= {"summary": summary, "plural": plural, "details": _details}
-    environment.filters |= {"lines": printable_lines, "sentence": _sentence}
+    environment.filters |= {
+        "lines": printable_lines,
+        "sentence": summary.sentence,
+        "statistic": _statistic,
+    }
     return environment

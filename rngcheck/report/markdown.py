@@ -41,7 +41,7 @@ def render_markdown(result: AuditResult, baseline: AuditResult | None = None) ->
 
 def _in_full(subject: SubjectResult) -> Iterator[str]:
     yield f"### {summary.STATUSES[summary.status(subject)].capitalize()}: {_code(subject.name)}"
-    items = [f"{_code(f.check)}: {_text(f.message)}" for f in subject.failures]
+    items = [f"{_code(f.check)}: {_text(f.message)}" for f in summary.failures(subject)]
     if remark := summary.remark(subject):
         items.append(f"**Diagnosis:** {_text(remark)}")
     if read := summary.what_was_read(subject):

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
-from collections.abc import Iterable
 from typing import Any, Literal
 
 from rngcheck.report.saved import finite, plain
@@ -43,11 +43,14 @@ def status_counts(result: AuditResult) -> dict[Status, int]:
 
 def headline(result: AuditResult) -> str:
     """`80 subjects: 1 failed, 2 failed as expected, 77 passed.`"""
-    counts = ", ".join(f"{n:,} {STATUSES[key]}" for key, n in status_counts(result).items())
-    sentence = f"{plural(len(result.subjects), 'subject')}: {counts}."
-    if not result.subjects:
-        sentence = "No subject was audited."
-    return sentence if result.complete else f"Incomplete: the audit was interrupted. {sentence}"
+    counts, subjects = status_counts(result), plural(len(result.subjects), "subject")
+    if len(counts) > 1:
+        text = f"{subjects}: {', '.join(f'{n:,} {STATUSES[key]}' for key, n in counts.items())}."
+    elif counts:
+        text = f"{subjects} {STATUSES[next(iter(counts))]}."
+    else:
+        text = "No subject was audited."
+    return text if result.complete else f"Incomplete: the audit was interrupted. {text}"
 
 
 def false_alarms(result: AuditResult) -> str:
@@ -65,7 +68,7 @@ def diagnosis(subject: SubjectResult) -> str:
 def remark(subject: SubjectResult) -> str:
     """The diagnosis, less what it quotes from the failures that are shown beside it."""
     text = diagnosis(subject)
-    for finding in subject.failures:
+    for finding in failures(subject)[:1]:
         if finding.message and finding.message in text:
             before, _, after = text.partition(finding.message)
             # What led up to the message within its sentence goes with it.
@@ -87,9 +90,15 @@ def caveat(subject: SubjectResult) -> str:
     return "" if subject.reproducible else "Not reproducible: the seed does not control its draws."
 
 
-def in_order(findings: Iterable[Finding]) -> list[Finding]:
-    """Failures, notes, passes, then skips; each in the order of the battery."""
-    return sorted(findings, key=lambda finding: _FINDING_ORDER.index(finding.verdict))
+def failures(subject: SubjectResult) -> list[Finding]:
+    """The findings that fail a subject, led by the one that its diagnosis quotes."""
+    return sorted(subject.failures, key=lambda finding: finding.message not in subject.diagnosis)
+
+
+def in_order(subject: SubjectResult) -> list[Finding]:
+    """Failures, notes, passes, then skips."""
+    rest = (finding for finding in subject.findings if finding not in subject.failures)
+    return failures(subject) + sorted(rest, key=lambda f: _FINDING_ORDER.index(f.verdict))
 
 
 def having(subject: SubjectResult, verdict: str) -> list[Finding]:
@@ -111,7 +120,14 @@ def what_was_read(subject: SubjectResult) -> str:
             parts.append(f"{label} {shown(read[key])}")
     extra = read.get("remarks") or []
     sentences = [", ".join(parts), *map(shown, extra if isinstance(extra, list) else [extra])]
-    return " ".join(f"{text[0].upper()}{text[1:].rstrip('.')}." for text in sentences if text)
+    return " ".join(sentence(text) for text in sentences if text)
+
+
+def sentence(text: str) -> str:
+    """Add a full stop, and a capital unless the text begins with a name such as `f` or `x[n]`."""
+    if re.match("(a|[a-z]{2,}),? ", text):
+        text = text[0].upper() + text[1:]
+    return text if not text or text.endswith((".", "?", "!")) else f"{text}."
 
 
 def shown(value: Any, nested: bool = False) -> str:
@@ -127,9 +143,9 @@ def shown(value: Any, nested: bool = False) -> str:
     return f"({text})" if nested else text
 
 
-def figure(value: float | None, digits: int = 2) -> str:
-    """A statistic, p-value or threshold; empty where there is none."""
-    return "" if finite(value) is None else f"{value:.{digits}g}"
+def probability(value: float | None) -> str:
+    """A p-value, threshold or bound; empty where there is none."""
+    return "" if finite(value) is None else f"{value:.2g}" if value else "< 1e-300"
 
 
 def duration(seconds: float) -> str:

@@ -58,7 +58,7 @@ def render_text(result: AuditResult) -> str:
 
 def failure_text(subject: SubjectResult) -> str:
     """What is wrong with a subject, ending with the command that repeats it."""
-    return _joined(_subject(subject, [*subject.failures, *_notes(subject)], in_full=False))
+    return _joined(_subject(subject, summary.failures(subject) + _notes(subject), in_full=False))
 
 
 def print_summary(
@@ -119,8 +119,10 @@ def _audit(result: AuditResult, quiet: bool, baseline: AuditResult | None) -> It
     if baseline is not None:
         comparison = compare(result, baseline)
         yield Line(text=comparison.sentence)
-        for change in comparison.changes:
+        for change in comparison.changes[:LISTED]:
             yield Line(f"  {change.kind:<7}  ", f"{change.name}: {change.text}")
+        if unlisted := comparison.changes[LISTED:]:
+            yield Line("  ", f"and {len(unlisted):,} more, which the HTML report shows")
         yield Line()
     label = f"{result.verdict.upper()}  "
     run = f"Seed {result.seed}, {summary.duration(result.seconds)}."
@@ -145,7 +147,7 @@ def _many(subjects: Sequence[SubjectResult]) -> Iterator[Line]:
     for subject in sorted(subjects, key=summary.urgency, reverse=True):
         if summary.status(subject) != "pass":
             most = 1 if subject.as_expected else 3
-            yield from _subject(subject, subject.failures[:most], in_full=False)
+            yield from _subject(subject, summary.failures(subject)[:most], in_full=False)
             yield Line()
 
 

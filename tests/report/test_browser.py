@@ -101,7 +101,7 @@ def test_nothing_is_wider_than_a_phone(opened, report):
 
 def test_plots_follow_dark_mode_and_paper_is_light(opened, report):
     with opened(report, color_scheme="dark") as page:
-        theory = page.locator("figure > svg .line.expected").first
+        theory = page.locator(".plot > svg .line.expected").first
         expect(theory).to_have_css("stroke", "rgb(221, 227, 236)")
         page.emulate_media(media="print")
         expect(theory).to_have_css("stroke", "rgb(44, 53, 67)")

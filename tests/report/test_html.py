@@ -33,7 +33,7 @@ class Page(HTMLParser):
 
 def test_the_page_answers_in_order():
     text = Page(render_html(mixed())).text
-    wanted = ["Audit failed", "tails is off", mixed().subjects[3].reproduce, ALONE, "About this"]
+    wanted = ["Audit failed", "Tails is off", mixed().subjects[3].reproduce, ALONE, "About this"]
     assert sorted(wanted, key=text.index) == wanted
 
 

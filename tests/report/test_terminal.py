@@ -49,7 +49,7 @@ def test_an_expected_failure_does_not_look_like_a_real_one():
     text = render_text(audit(subject(None, "fail", "randu", expect="fail")))
     assert text.startswith("EXPECTED FAIL  randu")
     assert not re.search(r"^ *FAIL", text, re.MULTILINE)
-    assert "PASS  1 subject: 1 failed as expected." in text
+    assert "PASS  1 subject failed as expected." in text
 
 
 def test_an_interrupted_audit_is_no_pass():
@@ -62,6 +62,15 @@ def test_failure_text_has_the_traceback_and_ends_with_the_command():
     text = failure_text(failed)
     assert 'File "mine.py", line 3\n' in text and "it fits" not in text
     assert text.endswith(f"repeat: {failed.reproduce}")
+
+
+def test_the_failure_that_the_diagnosis_quotes_comes_first_and_is_said_once():
+    findings = tuple(finding(check, "fail") for check in ("a", "b", "c", "telling"))
+    said = "the generator is at fault. On lcg, telling is off. Try another."
+    failed = subject(verdict="fail", findings=findings, diagnosis=said)
+    text = render_text(audit(failed, subject(), subject()))
+    assert text.count("telling is off") == 1 and text.index("telling") < text.index("a is off")
+    assert "also failed: c\n  the generator is at fault. Try another.\n" in text
 
 
 def test_a_note_is_a_failure_under_strict():
