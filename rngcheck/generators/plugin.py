@@ -28,10 +28,13 @@ _ENDLESS = 2**62
 
 
 def recipe_for(plugin: Any, spec: Spec) -> Recipe:
-    """The recipe for a plug-in, with the spec's arguments. Nothing of the plug-in is called."""
+    """The recipe for a plug-in, with the spec's arguments. None of the user's code is called."""
     engine = inspect.isclass(plugin) and issubclass(plugin, np.random.BitGenerator)
     if engine and len(spec.args) <= 1 and spec.kwargs.keys() <= {"seed"}:
         return EngineRecipe(plugin, spec.kwargs.get("seed", next(iter(spec.args), None)))
+    if plugin is random.SystemRandom:
+        # It takes a seed, like every random.Random, and ignores it.
+        return ObjectRecipe(random.SystemRandom())
     if inspect.isclass(plugin) or inspect.isroutine(plugin) or type(plugin) is functools.partial:
         return MakerRecipe(plugin, spec)
     if spec.args or spec.kwargs:
@@ -155,11 +158,11 @@ def _is_seed(parameter: inspect.Parameter) -> bool:
 
 
 def _has_seed_method(maker: Any) -> bool:
-    """Whether it is a class with `seed(self, value)`, and one that heeds it."""
+    """Whether it is a class with `seed(self, value)`."""
     method: Any = getattr(maker, "seed", None)
     if not (inspect.isclass(maker) and inspect.isroutine(method)):
         return False
-    return list(parameters_of(method)) != ["self"] and not issubclass(maker, random.SystemRandom)
+    return list(parameters_of(method)) != ["self"]
 
 
 def _takes_any_keyword(function: Any) -> bool:

@@ -14,7 +14,9 @@ from rngcheck.generators import resolve
 
 
 def source(seed):
-    return iter(np.random.default_rng(seed).integers(2**32, size=70_000).tolist())
+    rng = np.random.default_rng(seed)
+    while True:
+        yield from rng.integers(2**32, size=1_000).tolist()
 
 
 class Scalar:
@@ -73,7 +75,9 @@ def yields(n, seed=1):
 
 
 def yields_arrays(seed):
-    yield from np.reshape(list(source(seed)), (-1, 100))
+    values = source(seed)
+    while True:
+        yield np.fromiter(values, np.uint32, 100)
 
 
 def closure(seed):
@@ -91,7 +95,7 @@ def test_each_form_is_seeded_and_read_from_its_first_output(plugin):
     assert (recipe.name, recipe.spec, recipe.seedable) == (plugin.__name__, None, True)
     assert (generator.bits, generator.slow) == (32, plugin is not OddlyNamed)
     assert bool(generator.assumption) == (plugin is not OddlyNamed)
-    assert generator.outputs(69_000).tolist() == list(source(7))[:69_000]
+    assert generator.outputs(69_000).tolist() == list(itertools.islice(source(7), 69_000))
 
 
 @pytest.mark.parametrize(
