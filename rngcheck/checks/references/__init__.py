@@ -1,3 +1,10 @@
-"""Checks on references."""
+"""Checks of a subject against a trusted sampler."""
 
-CHECKS = ()
+from rngcheck.checks.references.comparisons import SameLaw, SameProjections, SameTails
+from rngcheck.checks.references.context import References as prepare
+from rngcheck.checks.references.finite import Finite
+from rngcheck.checks.references.independence import Independence
+
+__all__ = ["CHECKS", "prepare"]
+
+CHECKS = (Finite, SameLaw, SameTails, SameProjections, Independence)

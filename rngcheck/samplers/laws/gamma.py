@@ -48,7 +48,7 @@ def gamma(a: float = 2.5, rate: float = 1.0) -> Sampler:
 
 
 def log_gamma(a: float) -> Draw:
-    """Draw the logarithm of a gamma variable, which is finite even where the variable underflows."""
+    """Draw the logarithm of a gamma variable, which is finite where the variable underflows."""
     if a < 1:
         return _log_fraction(a)
     draw = gamma(a).draw

@@ -55,7 +55,7 @@ def inverse(cdf: Curve, support: tuple[float, float], discrete: bool = False) ->
     first, last = _ends(at, support)
     levels = 1 / (1 + np.exp(np.linspace(38, -38, 4097)))
     low, high = np.full(levels.size, first), np.full(levels.size, last)
-    quantiles = _bisect(at, levels, low, high)
+    quantiles = bisect(at, levels, low, high)
     # Each knot's neighbour below is a knot too, so that a jump is bracketed at once.
     knots = np.concatenate([[first, last], quantiles, np.nextafter(quantiles, first)])
     knots = np.unique(knots)
@@ -106,11 +106,11 @@ def _refine(
         low, at_low = np.where(under, guess, low), np.where(under, height, at_low)
         high, at_high = np.where(under, high, guess), np.where(under, at_high, height)
         unsolved = abs(height - u) > TOLERANCE * u
-    x[left[unsolved]] = _bisect(cdf, u[unsolved], low[unsolved], high[unsolved])
+    x[left[unsolved]] = bisect(cdf, u[unsolved], low[unsolved], high[unsolved])
     return x
 
 
-def _bisect(cdf: Curve, u: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+def bisect(cdf: Curve, u: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
     """The least float above `low`, up to `high`, with F >= u, in at most 64 halvings."""
     below, above = _flip(low.view(np.int64)), _flip(high.view(np.int64))
     while (below + 1 < above).any():

@@ -1,0 +1,60 @@
+"""The `followers` check."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from rngcheck.checks.arrangements.context import Arrangements, Block
+from rngcheck.checks.arrangements.counted import ArrangementCheck
+from rngcheck.checks.arrangements.tables import departures, worst_row
+from rngcheck.checks.bounds import binomial_deviance
+from rngcheck.checks.tally import Tally
+from rngcheck.results import Finding
+from rngcheck.targets.vectors.base import ends
+from rngcheck.wording import count
+
+TRACKED = 64
+
+
+class Followers(ArrangementCheck):
+    """Is each item followed as often by one item as by another?
+
+    For each of the first 32 and the last 32 items, what comes next is one of the n - 1 others or
+    the end, all equally likely. Each item gets an exact chi-square, and each pair Chernoff's bound.
+    """
+
+    name = "followers"
+
+    @classmethod
+    def applies(cls, context: Arrangements) -> bool:
+        return context.target.shuffle
+
+    def observe(self, block: Block) -> Tally:
+        n, columns = self.context.n, self.context.edges.size - 1
+        # An item in the last position is counted as following itself.
+        following = np.minimum(block.places[:, ends(n, TRACKED)] + 1, n - 1)
+        cells = np.take_along_axis(block.cells, following, axis=1)
+        rows = cells.shape[1]
+        table = np.bincount((cells + columns * np.arange(rows)).ravel(), minlength=rows * columns)
+        return {"draws": len(block.items), "table": table.reshape(rows, columns)}
+
+    def judge(self, tally: Tally, threshold: float) -> Finding:
+        draws, table, context = self.valid_draws(tally), tally["table"], self.context
+        law = np.diff(context.edges) / context.n
+        deviance = binomial_deviance(table, draws, law)
+        row, cell = np.unravel_index(deviance.argmax(), table.shape)
+        p_cell = 2 * table.size * np.exp(-deviance.max())
+        p_value = 2 * min(p_cell, worst_row(table, law, self.rng())[0])
+        item, low, high = ends(context.n, TRACKED)[row], *context.edges[cell : cell + 2]
+        event = "came last" if low == item == high - 1 else f"led {context.items(low, high)}"
+        plot = departures("What follows each item", "next item", "item", table, draws * law)
+        return self.decide(
+            p_value,
+            threshold,
+            fine="each item is followed as often by one item as by another",
+            fault=(
+                f"what follows an item is not uniform: item {item + context.start} {event} "
+                f"{count(table[row, cell])} times, where {count(draws * law[cell])} were expected"
+            ),
+            plots=[plot] if p_value <= threshold else [],
+        )

@@ -1,0 +1,30 @@
+"""The `sequence` check."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rngcheck.checks.nested import ANY_LAW, OF_ORDER, Nested
+from rngcheck.checks.vectors.context import Block
+from rngcheck.targets.law import Law
+from rngcheck.targets.vectors.base import ends
+
+
+class Sequence(Nested):
+    """Is each vector independent of the earlier ones, whatever the size of the call?
+
+    The first and the last independent coordinate each go through the checks of dependence for
+    scalar draws: correlation at every lag, successive calls, position within a call, and drift.
+    """
+
+    name = "sequence"
+    weight = 2.0
+    kinds = OF_ORDER
+    fine = "no vector depends on an earlier one, or on its place in a call"
+
+    def series(self, block: Block) -> Iterator[tuple[str, Law, np.ndarray]]:
+        for i in ends(len(block.coordinates), 2):
+            reading = block.coordinates[i]
+            yield reading.name.rstrip(","), ANY_LAW, reading.low

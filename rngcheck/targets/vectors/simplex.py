@@ -1,0 +1,90 @@
+"""The Dirichlet law."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from rngcheck.errors import InputError
+from rngcheck.targets.base import Target
+from rngcheck.targets.precision import ULPS
+from rngcheck.targets.vectors.base import Constraint, VectorLaw, ends, groups, numbers
+from rngcheck.targets.vectors.readings import Reading, ruler
+from rngcheck.targets.vectors.rounding import Rounding
+
+
+class Dirichlet(VectorLaw):
+    """Any sum of its columns is beta, and so is each column's share of those from it onward."""
+
+    def __init__(self, alpha: np.ndarray) -> None:
+        super().__init__("dirichlet", alpha.size)
+        self.alpha = alpha
+
+    def constraints(self, x: np.ndarray, rounding: Rounding) -> Iterator[Constraint]:
+        error = _error(x, rounding).sum(axis=0)
+        bug = "Is it normalised along the wrong axis, or clipped afterwards?"
+        yield Constraint("the entries must sum to 1", abs(x.sum(axis=0) - 1), error, bug)
+        bug = "Is one entry taken as 1 less the sum of independent ones?"
+        yield Constraint("no entry may be negative", -x.min(axis=0), error, bug)
+
+    def margins(self, x: np.ndarray, rounding: Rounding) -> Iterator[Reading]:
+        parts = [(f"column {j}", slice(j, j + 1)) for j in ends(self.d)]
+        return self._sums(parts, x, _error(x, rounding))
+
+    def projections(self, x: np.ndarray, rounding: Rounding) -> Iterator[Reading]:
+        return self._sums(list(groups(self.d)), x, _error(x, rounding))
+
+    def coordinates(
+        self, x: np.ndarray, rounding: Rounding, rng: np.random.Generator | None
+    ) -> Iterator[Reading]:
+        error = _error(x, rounding)
+        low, high = np.maximum(x - error, 0), np.maximum(x + error, error)
+        least, most = (each[::-1].cumsum(axis=0)[::-1] for each in (low, high))
+        for j in ends(self.d - 1):
+            # An edge of the ruler may be 0 or 1 itself, so the bounds reach past those.
+            yield Reading(
+                f"column {j}'s share of columns {j} to {self.d - 1}",
+                low[j] / (low[j] + most[j + 1]) - 2.0**-52,
+                high[j] / (high[j] + least[j + 1]) + 2.0**-52,
+                ruler("beta", self.alpha[j], self.alpha[j + 1 :].sum()),
+            )
+
+    def imitations(self, rng: np.random.Generator, n: int) -> Iterator[tuple[str, np.ndarray]]:
+        alpha, size = self.alpha, (n, self.d)
+        yield "", rng.dirichlet(alpha, n)
+        yield "Is alpha in the wrong order?", rng.dirichlet(alpha[::-1], n)
+        yield "Is alpha normalised to sum to 1?", rng.dirichlet(alpha / alpha.sum(), n)
+        yield "Is alpha off by one?", rng.dirichlet(alpha + 1, n)
+        for bug, parts in (
+            ("Are uniforms normalised? It takes gamma variables.", alpha * rng.random(size)),
+            ("Is alpha the gamma's scale rather than its shape?", rng.exponential(alpha, size)),
+            ("Are independent beta margins normalised?", rng.beta(alpha, _others(alpha), size)),
+            ("Does a gamma variable underflow?", np.maximum(rng.gamma(alpha, size=size), 1e-300)),
+        ):
+            yield bug, parts / parts.sum(axis=1, keepdims=True)
+
+    def _sums(
+        self, parts: list[tuple[str, slice]], x: np.ndarray, error: np.ndarray
+    ) -> Iterator[Reading]:
+        for name, part in parts:
+            law = ruler("beta", self.alpha[part].sum(), np.delete(self.alpha, part).sum())
+            yield Reading.around(name, x[part].sum(axis=0), error[part].sum(axis=0), law)
+
+
+def dirichlet(alpha: Any) -> Target:
+    """The Dirichlet law, for each alpha from 1e-10 to 1e10."""
+    values = numbers("alpha", alpha)
+    if not ((values >= 1e-10) & (values <= 1e10)).all():
+        raise InputError(f"each alpha must be from 1e-10 to 1e10, not {alpha!r:.80}.")
+    return Dirichlet(values)
+
+
+def _error(x: np.ndarray, rounding: Rounding) -> np.ndarray:
+    # Stick-breaking, which NumPy uses for small alphas, rounds every entry as coarsely as 1.
+    return rounding.error(x) + ULPS * rounding.eps
+
+
+def _others(alpha: np.ndarray) -> np.ndarray:
+    return np.maximum(alpha.sum() - alpha, alpha.min())
