@@ -2,77 +2,87 @@
 
 from __future__ import annotations
 
-import fcntl
 import contextlib
+import difflib
 import os
-import stat
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from rngcheck.errors import InputError, unknown
-from rngcheck.inputs.formats import FORMATS, RAW
+from rngcheck.inputs.arrays import read_array
+from rngcheck.inputs.digits import pack_if_bits
+from rngcheck.inputs.formats import FORMATS, canonical, read_stream
+from rngcheck.inputs.pieces import Pieces
+from rngcheck.inputs.program import Program, split_command
+from rngcheck.inputs.reading import Reading
 from rngcheck.inputs.source import Source
-
-
-class _Plain(Source):
-    def __init__(self, take: Any, format: str) -> None:
-        self.take, self.format, self.count, self.first = take, format, 0, []
-
-    def read(self, n: int) -> np.ndarray:
-        values = self.take(self.count, n)
-        self.count += len(values)
-        self.first = (self.first + values[:5].tolist())[:5]
-        return values
-
-    def describe(self) -> dict[str, Any]:
-        return {
-            "format": self.format,
-            "column": None,
-            "count": self.count,
-            "first": self.first,
-            "remarks": [],
-        }
+from rngcheck.inputs.stream import Stream, open_file, unpacked
 
 
 @dataclass(frozen=True, eq=False)
 class Input:
-    """A file, standard input ("-"), an array or a program, and how to read it."""
+    """A file, standard input, an array or a program. It holds nothing open."""
 
     data: Any = None
+    """A path, "-" for standard input, or an array, list, Series or DataFrame."""
     command: str | None = None
+    """A program and its arguments, in which `{seed}` and `{n}` are filled in."""
     format: str | None = None
+    """A name in `FORMATS`, or None to recognise it."""
     column: str | int | None = None
+    """A name, a position from 1, several of them with commas between, or "all"."""
 
     @property
     def path(self) -> Path | None:
+        """The file, if it is one."""
         named = isinstance(self.data, str | os.PathLike) and self.data != "-"
         return Path(self.data) if named else None
 
     @property
     def name(self) -> str:
-        return self.command or str(
-            self.path or ("standard input" if isinstance(self.data, str) else "array")
-        )
+        """What reports call it."""
+        if self._in_memory:
+            return "array"
+        return self.command or str(self.path or "standard input")
+
+    @property
+    def _in_memory(self) -> bool:
+        return self.command is None and not isinstance(self.data, str | os.PathLike)
 
     def validate(self) -> None:
-        if self.format is not None and self.format not in FORMATS:
+        """Raise `InputError` for whatever can be found wrong without reading."""
+        if (self.data is None) == (self.command is None):
+            raise InputError("give either --data or --command, and not both.")
+        if self.format is not None and canonical(self.format) not in FORMATS:
             raise unknown("format", self.format, FORMATS)
-        if self.path and not self.path.exists():
-            raise InputError(f"there is no file {self.path}.")
+        if self.format is not None and self._in_memory:
+            raise InputError("an array has no format. Leave out format=.")
+        if self.command is not None:
+            split_command(self.command)
+        if (path := self.path) is None:
+            return
+        if os.path.isdir(path):
+            raise InputError(f"{path} is a directory. Name a file in it.")
+        if not os.path.exists(path):
+            raise InputError(f"there is no file {str(path)!r}.{_similar(path)}")
 
     def arguments(self) -> list[str] | None:
-        if self.command is None and not isinstance(self.data, str | os.PathLike):
+        """The flags of `rngcheck audit` that name it, or None if it is in memory."""
+        if self._in_memory:
             return None
         flags = {
-            "--data": self.data,
+            "--data": self.data and os.fspath(self.data),
             "--command": self.command,
             "--format": self.format,
             "--column": self.column,
         }
-        return [w for k, v in flags.items() if v is not None for w in (k, str(v))]
+        return [
+            word
+            for flag, value in flags.items()
+            if value is not None
+            for word in (flag, str(value))
+        ]
 
     def open(
         self,
@@ -83,35 +93,41 @@ class Input:
         words: bool = False,
         timeout: float | None = None,
     ) -> Source:
+        """Start reading. The caller closes the source.
+
+        `seed` and `n` fill a command, which may stay silent for `timeout` seconds. `width` reads
+        rows of that many values. `labels` allows text cells. `words` says that there is no
+        target, so that a run of 0 and 1 is packed into words.
+        """
         self.validate()
-        if not isinstance(self.data, str | os.PathLike):
-            array = np.asarray(self.data)
-            return _Plain(lambda at, n: array[at : at + n], "array")
-        file = open(self.path or 0, "rb", buffering=0, closefd=bool(self.path))
-        with contextlib.suppress(OSError):
-            fcntl.fcntl(file, fcntl.F_SETPIPE_SZ, 2**20)
-        if self.format not in RAW:
-            cells = file.read().split()
-            try:
-                array = np.array([int(c) for c in cells], dtype=np.int64)
-            except OverflowError:
-                array = np.array([int(c) for c in cells], dtype=np.uint64)
-            except ValueError:
-                array = np.array([float(c) for c in cells])
-            array = array.reshape(-1, width) if width else array
-            source = _Plain(lambda at, n: array[at : at + n], "text")
-            source.printed = True
-            return source
-        dtype = np.dtype(RAW[self.format])
+        reading = Reading(
+            self.name,
+            stated_format=self.format and canonical(self.format),
+            wanted=None if self.column is None else str(self.column),
+            width=width,
+            labels=labels,
+            words=words,
+        )
+        with contextlib.ExitStack() as stack:
+            if self._in_memory:
+                pieces, endless = read_array(self.data, reading), False
+            else:
+                if self.command is None:
+                    stream = open_file(self.path, reading, stack)
+                else:
+                    filled = self.command.replace("{seed}", str(seed)).replace("{n}", str(n))
+                    program = Program(split_command(filled), timeout, reading, stack)
+                    stream = Stream(program.readinto, reading, endless=True)
+                name = self.path.name.lower().removesuffix(".gz") if self.path else ""
+                pieces = read_stream(unpacked(stream, reading), Path(name).suffix[1:], reading)
+                endless = stream.endless
+            if words:
+                pieces = pack_if_bits(pieces, reading)
+            return Pieces(pieces, reading, stack, endless=endless, look_ahead=bool(self.command))
 
-        def take(at: int, n: int) -> np.ndarray:
-            out = np.empty(n, dtype)
-            view, got = memoryview(out.view(np.uint8)), 0
-            while got < len(view) and (more := file.readinto(view[got:])):
-                got += more
-            return out[: got // dtype.itemsize].astype(dtype.newbyteorder("="), copy=False)
 
-        source = _Plain(take, self.format)
-        source.endless = not stat.S_ISREG(os.fstat(file.fileno()).st_mode)
-        source.bits = 8 * dtype.itemsize if dtype.kind != "f" else None
-        return source
+def _similar(path: Path) -> str:
+    with contextlib.suppress(OSError, ValueError):
+        if near := difflib.get_close_matches(path.name, os.listdir(path.parent), n=1, cutoff=0.75):
+            return f" Did you mean {str(path.with_name(near[0]))!r}?"
+    return " Check the path."

@@ -20,7 +20,15 @@ class Source(ABC):
 
     @abstractmethod
     def read(self, n: int) -> np.ndarray:
-        """Return the next n values (rows, when opened with a width); fewer only at the end."""
+        """Return the next n values (rows, when opened with a width); fewer only at the end.
+
+        Binary data and arrays keep their dtype, in this machine's byte order. The dtype of
+        `printed` numbers depends only on the values returned so far, this read's included:
+        int64 while all are whole (3, 3.0 and 3e0 alike), uint64 once one is 2**63 or more, and
+        float64 from the first read that holds a fraction, a NaN, an infinity, or a number above
+        2**53 written as a float. So it can widen between reads, and never narrows. Each float is
+        the one that Python's `float` gives. Opened with `labels`, every printed cell is a string.
+        """
 
     @abstractmethod
     def describe(self) -> dict[str, Any]:

@@ -1,0 +1,111 @@
+"""Arrays, lists, Series and DataFrames in memory."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from rngcheck.inputs.cells import EXACT
+from rngcheck.inputs.columns import choose_columns, refuse_wide
+from rngcheck.inputs.pieces import Numbers
+from rngcheck.inputs.reading import ALL, Reading, quoted
+
+_SAMPLE = 100
+
+
+def read_array(data: Any, reading: Reading) -> Iterator[np.ndarray]:
+    """Read values from Python. The caller's array is never written to."""
+    reading.format = "array"
+    if hasattr(data, "columns") and hasattr(data, "iloc"):
+        names = [str(name) for name in data.columns]
+        sample = [list(map(str, row)) for row in data.head(_SAMPLE).itertuples(index=False)]
+        chosen = choose_columns(names, sample, reading)
+        yield _interleave([_as_array(data.iloc[:, i], reading) for i in chosen], reading)
+        return
+    array = _as_array(data, reading)
+    rows = array.reshape(table_shape(array.shape, reading))
+    yield from pick(iter([rows]), reading)
+
+
+def table_shape(shape: tuple[int, ...], reading: Reading) -> tuple[int, int]:
+    """An array's shape as rows and columns. A row vector is one column, as in MATLAB."""
+    size = math.prod(shape)
+    if size == 0 or (
+        size in (*shape, 1) and not (reading.width and shape[-1:] == (reading.width,))
+    ):
+        return size, 1
+    return shape[0], size // shape[0]
+
+
+def pick(blocks: Iterator[np.ndarray], reading: Reading) -> Iterator[np.ndarray]:
+    """Take the wanted columns, or fields, from two-dimensional blocks of rows."""
+    chosen = None
+    for block in filter(len, blocks):
+        names = block.dtype.names
+        if names and (block.shape[1] > 1 or any(block.dtype[name].shape for name in names)):
+            raise reading.error("its records hold arrays. Save the draws as a plain array.")
+        if not names and reading.wanted == ALL:
+            reading.column = ALL
+            yield usable(block.ravel(), reading)
+            continue
+        refuse_wide(block.shape[1], reading)
+        if chosen is None:
+            rows = block[:_SAMPLE, 0] if names else block[:_SAMPLE]
+            chosen = choose_columns(names, [list(map(str, row)) for row in rows.tolist()], reading)
+        columns = [block[names[i]][:, 0] if names else block[:, i] for i in chosen]
+        yield _interleave(columns, reading)
+
+
+def usable(values: np.ndarray, reading: Reading) -> np.ndarray:
+    """Real numbers in this machine's byte order, or labels if they are wanted."""
+    kind = values.dtype.kind
+    if kind in "iuf":
+        wide = values.dtype.itemsize > 8
+        return values.astype(np.float64 if wide else values.dtype.newbyteorder("="), copy=False)
+    if kind == "b":
+        return values.astype(np.int64)
+    if kind in "USTO" and reading.labels:
+        return values.astype(object if kind == "T" else str)
+    if kind not in "UTO":
+        raise reading.error(f"its dtype is {values.dtype}. Draws must be real numbers.")
+    items = values.tolist()
+    for index, item in enumerate(items):
+        if not isinstance(item, numbers.Real | np.bool_):
+            raise reading.error(
+                f"{quoted(str(item))} ({type(item).__name__}) is not a real number. "
+                "Convert or remove it.",
+                f"index {index:,}",
+            )
+    exact = [int(item) if isinstance(item, numbers.Integral) else float(item) for item in items]
+    return Numbers(reading).settle([np.array(exact, dtype=object)])[0]
+
+
+def _interleave(columns: list[np.ndarray], reading: Reading) -> np.ndarray:
+    columns = [usable(column, reading) for column in columns]
+    if len({column.dtype.kind for column in columns}) > 1 and not reading.labels:
+        columns = Numbers(reading).settle(columns)
+    values = np.ascontiguousarray(columns[0]) if len(columns) == 1 else np.column_stack(columns)
+    return values.ravel()
+
+
+def _as_array(data: Any, reading: Reading) -> np.ndarray:
+    if np.ma.is_masked(data):
+        raise reading.error("some of its values are masked. Pass data.compressed() to omit them.")
+    if isinstance(data, Mapping | bytes) or not hasattr(data, "__len__"):
+        raise reading.error(
+            f"data must be a path, an array, a list, a Series or a DataFrame, "
+            f"not {type(data).__name__}."
+        )
+    try:
+        array = np.asarray(data)
+    except ValueError:
+        raise reading.error("its rows differ in length. Give a flat list, or equal rows.") from None
+    # NumPy makes floats of [2**63, 1], and strings of [0.5, "a"].
+    rounded = array.dtype.kind == "f" and not hasattr(data, "dtype") and np.any(abs(array) >= EXACT)
+    if rounded or (array.dtype.kind == "U" and not isinstance(data, np.ndarray)):
+        return np.array(data, dtype=object)
+    return array

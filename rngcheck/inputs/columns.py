@@ -1,0 +1,121 @@
+"""Which columns of a table hold the draws."""
+
+from __future__ import annotations
+
+import itertools
+import shlex
+from collections.abc import Sequence
+
+from rngcheck.errors import unknown
+from rngcheck.inputs.cells import is_number, number
+from rngcheck.inputs.limits import MAX_COLUMNS
+from rngcheck.inputs.reading import ALL, Reading, quoted
+from rngcheck.wording import plural
+
+Rows = Sequence[Sequence[str]]
+
+_LISTED = 12
+
+
+def choose_columns(names: Sequence[str] | None, sample: Rows, reading: Reading) -> list[int]:
+    """Pick the columns to read, given the header if there is one and the first rows as text."""
+    count = len(names) if names is not None else len(sample[0])
+    refuse_wide(count, reading)
+    shown = [name or str(i + 1) for i, name in enumerate(names or [""] * count)]
+    if reading.wanted is not None and (reading.wanted != ALL or ALL in shown):
+        chosen = _asked_for(reading.wanted, names or [], shown, reading)
+    else:
+        chosen = _data_columns(names, sample, shown, reading)
+        if reading.wanted == ALL:
+            reading.column = ALL
+            return chosen
+        if len(chosen) > 1 and not reading.width:
+            raise reading.error(_which(chosen, names, shown))
+    if reading.width and len(chosen) != reading.width:
+        raise reading.error(
+            f"a draw of this target has {reading.width} values, but it has "
+            f"{plural(len(chosen), 'column')} to read: {listed([shown[i] for i in chosen])}. "
+            f"Name them, as in --column a,b, or give --column {ALL} to group the values."
+        )
+    if names is not None or count > 1:
+        reading.column = ",".join(shown[i] for i in chosen)
+    return chosen
+
+
+def refuse_wide(count: int, reading: Reading) -> None:
+    """Refuse a table with too many columns."""
+    if count > MAX_COLUMNS:
+        raise reading.error(
+            f"it has {count:,} columns, and the limit is {MAX_COLUMNS:,}. Write one draw a row."
+        )
+
+
+def counts_up(cells: Sequence[str]) -> bool:
+    """Whether the cells are consecutive integers, as row numbers are and draws are not."""
+    steps = _steps(cells)
+    return set(steps) == {1} and (len(steps) >= 8 or number(cells[0]) in (0, 1))
+
+
+def listed(names: Sequence[str]) -> str:
+    """Names for a message."""
+    more = f" and {len(names) - _LISTED:,} more" if len(names) > _LISTED else ""
+    return ", ".join(map(quoted, names[:_LISTED])) + more
+
+
+def _steps(cells: Sequence[str]) -> list[float]:
+    values = [value for cell in cells if (value := number(cell)) is not None and value % 1 == 0]
+    return [b - a for a, b in itertools.pairwise(values)] if len(values) == len(cells) else []
+
+
+def _data_columns(
+    names: Sequence[str] | None, sample: Rows, shown: list[str], reading: Reading
+) -> list[int]:
+    columns = list(zip(*sample, strict=True)) or [()] * len(shown)
+    filled = [i for i, cells in enumerate(columns) if any(map(str.strip, cells))]
+    numeric = [i for i in filled if any(map(is_number, columns[i]))]
+    chosen = (filled if reading.labels else numeric) or filled or list(range(len(shown)))
+    if len(chosen) > 1:
+        first = chosen[0]
+        unnamed = names is not None and names[first] in ("", "Unnamed: 0")
+        rising = min(_steps(columns[first]), default=0) > 0
+        if counts_up(columns[first]) or (unnamed and (rising or len(sample) == 1)):
+            reading.remark(f"skipped column {quoted(shown[first])}, which numbers the rows")
+            chosen = chosen[1:]
+    if not reading.labels and (text := [shown[i] for i in filled if i not in numeric]) and numeric:
+        reading.remark(f"skipped {plural(len(text), 'column')} without numbers: {listed(text)}")
+    return chosen
+
+
+def _asked_for(wanted: str, names: Sequence[str], shown: list[str], reading: Reading) -> list[int]:
+    """A name comes before a position, and a name with a comma before a list."""
+    chosen = []
+    for part in [wanted] if wanted in names else map(str.strip, wanted.split(",")):
+        matches = [i for i, name in enumerate(names) if name == part] or [
+            i for i, name in enumerate(names) if name.casefold() == part.casefold()
+        ]
+        if len(matches) > 1:
+            raise reading.error(
+                f"columns {matches[0] + 1} and {matches[1] + 1} are both named {quoted(part)}. "
+                "Give --column the position."
+            )
+        if not matches and part.isdecimal() and len(part) < 9 and 1 <= int(part) <= len(shown):
+            matches = [int(part) - 1]
+        if not matches:
+            remedy = f"Give a name, or a position from 1: {listed(shown)}."
+            raise reading.error(str(unknown("column", part, names, remedy)))
+        chosen += matches
+    if len(set(chosen)) < len(chosen):
+        raise reading.error(f"--column {quoted(wanted)} names a column twice. Name each once.")
+    return chosen
+
+
+def _which(chosen: list[int], names: Sequence[str] | None, shown: list[str]) -> str:
+    example = shown[chosen[-1]]
+    example = shlex.quote(example) if example.isprintable() else str(chosen[-1] + 1)
+    doubt = ""
+    if names is not None and not names[chosen[0]]:
+        doubt = " The first has no name, and may or may not be an index."
+    return (
+        f"it has {len(chosen):,} columns of data: {listed([shown[i] for i in chosen])}.{doubt} "
+        f"Choose one, as in --column {example}, or give --column {ALL} to read them row by row."
+    )

@@ -1,0 +1,198 @@
+"""Words written as text: strings of bits, hex, and dieharder's format."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from rngcheck.inputs.cells import is_number
+from rngcheck.inputs.decoding import COMMENT, Text, count_lines, decode
+from rngcheck.inputs.layout import Flow
+from rngcheck.inputs.pieces import preview
+from rngcheck.inputs.reading import Reading, quoted
+from rngcheck.inputs.text import read_flow
+from rngcheck.wording import plural
+
+_DIEHARDER = re.compile(rb"\s*type: *(\w)\s+count: *(\d{1,20})\s+numbit: *(\d{1,2})[ \t]*\n?")
+_WORD = {"bits": re.compile(rb"(?:0b)?([01]+)"), "hex": re.compile(rb"(?:0[xX])?([\da-fA-F]+)")}
+_DIGIT_BITS = {"bits": 1, "hex": 4}
+_VALUES = np.full(256, 255, np.uint8)
+_VALUES[list(b"0123456789abcdefABCDEF")] = [*range(16), *range(10, 16)]
+_TITLE_LINES = 3
+
+
+def digits_format(text: Text) -> str | None:
+    """The format that the head shows, if it is one of these."""
+    head = COMMENT.sub(b"", text.head)
+    if _DIEHARDER.match(head):
+        return "dieharder"
+    cells = head[: 2**16].split()
+    cells = cells[len(cells) // 2 :][:200]
+    if not cells:
+        return None
+    bits = [cell for cell in cells if _WORD["bits"].fullmatch(cell)]
+    if len(bits) >= 0.9 * len(cells) and any(len(c) > 20 or c[:1] == b"0" != c for c in bits):
+        return "bits"
+    words = [cell for cell in cells if _WORD["hex"].fullmatch(cell.rstrip(b","))]
+    lettered = [
+        c
+        for c in words
+        if (c[1:2] in b"xX" and len(c) > 2) or not is_number(decode(c.rstrip(b",")))
+    ]
+    plain = len(words) >= 0.9 * len(cells) and any(re.search(rb"\d", cell) for cell in words)
+    return "hex" if plain and len(lettered) >= 0.25 * len(cells) else None
+
+
+def read_dieharder(text: Text, reading: Reading) -> Iterator[np.ndarray]:
+    """Read what `dieharder -o` writes: three lines of header, then a word or a float a line."""
+    reading.refuse_column()
+    header = _DIEHARDER.match(COMMENT.sub(b"", text.head))
+    if not header or header[1] not in b"diuf" or not 1 <= int(header[3]) <= 64:
+        raise reading.error(
+            "dieharder's format begins with the lines 'type: d', 'count: N' and 'numbit: 32'. "
+            "Add them, or remove the header and leave out --format."
+        )
+    text.skip(header[0].rstrip().count(b"\n") + 1)
+    promised, bits = int(header[2]), int(header[3])
+    reading.printed = header[1] == b"f"
+    reading.bits = None if reading.printed else bits
+    count = 0
+    for values in text.without_gaps(read_flow(text, Flow(None, "."), reading)):
+        yield values if reading.printed else _as_words(values, bits, count, reading)
+        count += len(values)
+    if count != promised:
+        reading.remark(f"the header promises {promised:,} words, and there are {count:,}")
+
+
+def _as_words(values: np.ndarray, bits: int, before: int, reading: Reading) -> np.ndarray:
+    with np.errstate(invalid="ignore"):
+        fits = (values >= 0) & (values < 2**bits) & (values // 1 == values)
+    if not fits.all():
+        raise reading.error(
+            f"{values[fits.argmin()]} is not a word of {bits} bits. Correct it, or 'numbit'.",
+            f"value {before + fits.argmin() + 1:,}",
+        )
+    return values.astype(_word_dtype(bits))
+
+
+def read_digits(text: Text, reading: Reading) -> Iterator[np.ndarray]:
+    """Read bits or hex: a word to each group of digits, or one long run cut into 32-bit words."""
+    reading.refuse_column()
+    step = _DIGIT_BITS[reading.format]
+    lengths = _group_lengths(text, reading)
+    longest = max(lengths, default=0)
+    if reading.format == "bits" and not reading.words:
+        yield from text.without_gaps(_run_of_digits(text, reading))
+    elif 8 <= step * longest <= 64 and len(lengths) > 1 and (step == 4 or _even(lengths)):
+        reading.bits = step * longest
+        yield from text.without_gaps(_grouped_words(text, len(set(lengths)) == 1, reading))
+    else:
+        yield from _packed(text.without_gaps(_run_of_digits(text, reading)), step, reading)
+
+
+def pack_if_bits(pieces: Iterator[np.ndarray], reading: Reading) -> Iterator[np.ndarray]:
+    """Pass on a generator's words, but pack them if they are only ever 0 and 1."""
+    first, pieces = preview(pieces, 1024)
+    if len(first) >= 64 and np.all((first == 0) | (first == 1)) and not reading.bits:
+        reading.printed = False
+        pieces = _packed(_only_bits(pieces, reading), 1, reading)
+    yield from pieces
+
+
+def _only_bits(pieces: Iterator[np.ndarray], reading: Reading) -> Iterator[np.ndarray]:
+    count = 0
+    for piece in pieces:
+        if len(wrong := np.flatnonzero((piece != 0) & (piece != 1))):
+            raise reading.error(
+                f"{piece[wrong[0]]} stands among bits. Correct or remove it.",
+                f"value {count + wrong[0] + 1:,}",
+            )
+        count += len(piece)
+        yield piece.astype(np.uint8)
+
+
+def _even(lengths: list[int]) -> bool:
+    """Whether groups of bits are words, padded or not, and not a run that was wrapped."""
+    return max(lengths) in (8, 16, 24, 31, 32, 48, 63, 64)
+
+
+def _group_lengths(text: Text, reading: Reading) -> list[int]:
+    """Skip a title, and measure the head's groups of digits but the last, which may be cut."""
+    word = _WORD[reading.format]
+    lines = COMMENT.sub(b"", text.head).replace(b",", b" ").split(b"\n")
+    filled = [(i, line.split()) for i, line in enumerate(lines[:1000]) if line.strip()]
+    for title, (index, cells) in enumerate(filled[: _TITLE_LINES + 1]):
+        if any(re.search(rb"\d", cell) and len(cell) > 3 for cell in cells[:1]) or all(
+            map(word.fullmatch, cells)
+        ):
+            if title:
+                reading.remark(f"skipped the title {quoted(decode(lines[filled[0][0]]))}")
+                text.skip(index)
+            cells = [cell for _, cells in filled[title:] for cell in cells][:-1]
+            return [len(match[1]) for match in map(word.fullmatch, cells) if match]
+    return []
+
+
+def _grouped_words(text: Text, padded: bool, reading: Reading) -> Iterator[np.ndarray]:
+    assert reading.bits is not None
+    word, step = _WORD[reading.format], _DIGIT_BITS[reading.format]
+    digits = reading.bits // step
+    group = rb"(?:0[%b])?[%b]{%d,%d}" % (
+        *((b"b", b"01") if step == 1 else (b"xX", rb"\da-fA-F")),
+        digits if padded else 1,
+        digits,
+    )
+    good = re.compile(rb"(?:\s*+%b(?!\S))*+\s*+" % group)
+    for line, piece in text.pieces(b" \t,"):
+        piece = COMMENT.sub(b"", piece).replace(b",", b" ")
+        end = match.end() if (match := good.match(piece)) else 0
+        if end < len(piece):
+            cell = piece[end:].split(maxsplit=1)[0]
+            what = f"a word of {digits} digits" if word.fullmatch(cell) else reading.format
+            raise reading.error(
+                f"{quoted(decode(cell))} is not {what}, as the others are. Correct or remove it.",
+                f"line {line + count_lines(piece[:end]):,}",
+            )
+        yield np.array([int(cell, 2**step) for cell in piece.split()], _word_dtype(reading.bits))
+
+
+def _run_of_digits(text: Text, reading: Reading) -> Iterator[np.ndarray]:
+    """The value of every digit."""
+    base = 2 ** _DIGIT_BITS[reading.format]
+    prefix = re.compile(rb"\b0b" if base == 2 else rb"\b0[xX]")
+    for line, piece in text.pieces(anywhere=True):
+        if any(mark in piece for mark in b"#%/!"):
+            piece = COMMENT.sub(b"", piece)
+        if any(mark in piece for mark in (b"b" if base == 2 else b"xX")):
+            piece = prefix.sub(b"", piece)
+        digits = piece.translate(None, b" \t\n,")
+        values = _VALUES[np.frombuffer(digits, np.uint8)]
+        if len(values) and values.max() >= base:
+            at = piece.index(digits[np.argmax(values >= base)])
+            raise reading.error(
+                f"{quoted(decode(piece[at : at + 1]))} is not a digit of {reading.format}. "
+                "Correct or remove it.",
+                f"line {line + count_lines(piece[:at]):,}",
+            )
+        yield values
+
+
+def _packed(pieces: Iterator[np.ndarray], step: int, reading: Reading) -> Iterator[np.ndarray]:
+    """Join digits of `step` bits into 32-bit words, the first digit highest."""
+    reading.bits = 32
+    reading.remark("the digits were packed into 32-bit words, the first digit highest")
+    rest, count = np.empty(0, np.uint8), 0
+    for piece in pieces:
+        digits = np.concatenate([rest, piece])
+        digits, rest = np.split(digits, [len(digits) - len(digits) % (32 // step)])
+        count += len(digits)
+        octets = np.packbits(digits) if step == 1 else digits[::2] << 4 | digits[1::2]
+        yield octets.view(">u4").astype(np.uint32)
+    if len(rest):
+        reading.remark(f"left out {plural(len(rest), 'digit')} after digit {count:,}: not a word")
+
+
+def _word_dtype(bits: int) -> np.dtype:
+    return np.min_scalar_type(2**bits - 1)

@@ -1,0 +1,102 @@
+"""Where the data starts in a table that may have titles, comments and a header above it."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rngcheck.inputs.cells import is_number, meant_as_number
+from rngcheck.inputs.columns import Rows
+from rngcheck.inputs.reading import Reading, quoted
+
+SAMPLE = 1000
+"""The rows that a layout is judged from."""
+
+_FRACTION = re.compile(r"\s*[-+]?\d*[.,]\d+([eE][-+]?\d+)?\s*")
+
+
+@dataclass(frozen=True)
+class Header:
+    """`start` indexes the first row of data, whose rows have `count` cells."""
+
+    start: int
+    count: int
+    names: list[str] | None
+
+
+def find_header(rows: Rows, reading: Reading, *, from_pandas: bool = False) -> Header:
+    """Find the header among the first rows that are not empty, and remark on what is above it.
+
+    `from_pandas` allows that a first row of 0, 1, 2 is the names that pandas gives by default.
+    """
+    body = rows[len(rows) // 2 :]
+    count = Counter(map(len, body)).most_common(1)[0][0]
+    body = [row for row in body if len(row) == count]
+    numeric = [i for i in range(count) if 2 * sum(is_number(row[i]) for row in body) >= len(body)]
+    if reading.labels:
+        start = _first_labels(rows, count, reading)
+    elif numeric:
+        start = next((i for i, row in enumerate(rows) if _is_data(row, count, numeric)), len(rows))
+    else:
+        start = 1
+    if start < len(rows) and _default_names(rows[start], rows[start + 1 :], reading, from_pandas):
+        reading.remark(f"took the row {quoted(','.join(rows[start]))} for the names pandas gives")
+        return Header(start + 1, count, list(rows[start]))
+    named = [i for i in range(start) if len(rows[i]) == count and reading.wanted in rows[i]]
+    at = named[-1] if named else _header_row(rows[:start], count, numeric)
+    if titles := rows[: start if at is None else at]:
+        more = f" and {len(titles) - 1} more" if len(titles) > 1 else ""
+        reading.remark(f"skipped the title {quoted(' '.join(titles[0]).strip())}{more}")
+    if at is None:
+        return Header(start, count, None)
+    names = [name.strip() for name in rows[at]]
+    if count == 1:
+        names = [" ".join(names).strip()]
+    elif len(names) == count - 1:  # R leaves out the name of its row names, or a last comma
+        names = ["", *names] if any(row[-1].strip() for row in body) else [*names, ""]
+    return Header(at + 1, count, names[:count])
+
+
+def _is_data(row: Sequence[str], count: int, numeric: list[int]) -> bool:
+    """A damaged first row must be refused with the others, not skipped as a title."""
+    if _FRACTION.fullmatch(row[0]) or not any(row):
+        return True
+    if len(row) != count:
+        return all(meant_as_number(cell) for cell in row if cell)
+    return all(meant_as_number(row[i]) for i in numeric) or any(
+        _FRACTION.fullmatch(row[i]) for i in numeric
+    )
+
+
+def _header_row(above: Rows, count: int, numeric: list[int]) -> int | None:
+    """The last row of names; or failing that, the last row of the right length."""
+    if count == 1:
+        return len(above) - 1 if above else None
+    fitting = [i for i, row in enumerate(above) if len(row) >= count and not any(row[count:])]
+    for i in reversed(fitting):
+        if not any(is_number(above[i][j]) for j in numeric):
+            return i
+    if above and len(above[-1]) == count - 1 and (not fitting or fitting[-1] < len(above) - 1):
+        return len(above) - 1
+    return fitting[-1] if fitting else None
+
+
+def _default_names(row: Sequence[str], below: Rows, reading: Reading, from_pandas: bool) -> bool:
+    if list(row) != [str(i) for i in range(len(row))]:
+        return False
+    if reading.wanted == "0":
+        return True
+    cells = [cell for later in below[:100] for cell in later]
+    return from_pandas and len(cells) >= 20 and not any(c.lstrip("-").isdecimal() for c in cells)
+
+
+def _first_labels(rows: Rows, count: int, reading: Reading) -> int:
+    """Labels recur, and the names above them do not."""
+    seen = Counter((i, cell) for row in rows for i, cell in enumerate(row))
+    for start, row in enumerate(rows):
+        recurs = any(cell and seen[i, cell] > 1 for i, cell in enumerate(row))
+        if recurs and reading.wanted not in row:
+            return min(start, 1) if len(rows[0]) in (count, count - 1) else start
+    return int(reading.wanted in rows[0])

@@ -1,0 +1,60 @@
+"""What a reader is asked for, and what it learns on the way."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from rngcheck.errors import InputError
+from rngcheck.inputs.limits import MIB
+from rngcheck.wording import plural
+
+ALL = "all"
+"""The `--column` that takes every data column, row by row."""
+
+
+@dataclass
+class Reading:
+    """Shared by a reader, which yields flat arrays of values, and the source that serves them."""
+
+    name: str
+    stated_format: str | None = None
+    wanted: str | None = None
+    """The `--column` that was asked for."""
+    width: int | None = None
+    labels: bool = False
+    words: bool = False
+
+    format: str = ""
+    column: str | None = None
+    printed: bool = False
+    bits: int | None = None
+    empty_rows: int = 0
+    remarks: list[str] = field(default_factory=list)
+
+    def remark(self, text: str) -> None:
+        """Tell the user, once, of something that was decided for them."""
+        if text not in self.remarks:
+            self.remarks.append(text)
+
+    def all_remarks(self) -> list[str]:
+        """The remarks, with the empty rows counted so far."""
+        empty = [f"skipped {plural(self.empty_rows, 'empty row')}"] if self.empty_rows else []
+        return self.remarks + empty
+
+    def error(self, message: str, where: str = "") -> InputError:
+        """An error that names the input and the place in it."""
+        return InputError(f"{self.name}{', ' if where else ''}{where}: {message}")
+
+    def too_large(self, what: str, limit: int, remedy: str, where: str = "") -> InputError:
+        """The error for input past a limit in bytes."""
+        return self.error(f"{what} is over the limit of {limit // MIB} MiB. {remedy}", where)
+
+    def refuse_column(self) -> None:
+        """Refuse `--column` for data that has no columns."""
+        if self.wanted not in (None, ALL, "1"):
+            raise self.error("this is one run of values, with no columns. Leave out --column.")
+
+
+def quoted(text: str) -> str:
+    """Users' text for a message: short, with control characters escaped."""
+    return repr(text if len(text) <= 40 else text[:37] + "...")
