@@ -187,6 +187,8 @@ class _DataPlan(_WordPlan):
         values, self.unread = self.unread[:n], self.unread[n:]
         if values.size < n and (more := self.source.read(n - values.size)).size:
             values = np.concatenate([values, more]) if values.size else more
+        if values.dtype.kind == "f" and np.isnan(values).any():
+            values = np.where(np.isnan(values), np.inf, values)
         seed = np.random.SeedSequence(self.options.seed, spawn_key=(2**31 + 1, index))
         words = self.coding.words(values, np.random.default_rng(seed))
         if values.dtype.kind == "f" and self.coding.grid is None:
@@ -203,7 +205,8 @@ class _DataPlan(_WordPlan):
                 f"only the first {draws:,} values were read; --battery deep or --draws reads more"
             )
         described |= {"count": draws, "remarks": [*described["remarks"], *remarks]}
-        mistake = format_mistake(head.outputs, head.words, self.bits, stated)
+        failed = any(finding.verdict == "fail" for finding in findings)
+        mistake = format_mistake(head.outputs, head.words, self.bits, stated) if failed else ""
         return dataclasses.replace(
             conclusion,
             sensitivity=" ".join(

@@ -15,6 +15,7 @@ from rngcheck.checks.words.lattice import Lattice
 from rngcheck.checks.words.linear_complexity import LinearComplexity
 from rngcheck.checks.words.matrix_rank import MatrixRank
 from rngcheck.checks.words.maximum import MaximumOfT
+from rngcheck.checks.words.monte_carlo import MonteCarlo
 from rngcheck.checks.words.period import Period
 from rngcheck.checks.words.periodic_bias import PeriodicBias
 from rngcheck.checks.words.permutations import Permutations
@@ -55,6 +56,7 @@ CHECKS = (
     Runs,
     Permutations,
     MaximumOfT,
+    MonteCarlo,
     HammingWeights,
     WeightCorrelation,
     WeightPatterns,

@@ -12,7 +12,7 @@ from rngcheck.checks.words.tables import percent, scores_plot
 from rngcheck.plots import Plot, layer
 from rngcheck.results import Finding
 
-_MAP_WORDS = 96
+_MAP_WORDS = 64
 _BYTE_BITS = np.arange(256)[:, None] >> np.arange(8) & 1
 
 
@@ -40,7 +40,9 @@ class BitFrequency(WordCheck):
         bit = int(np.argmax(np.abs(scores)))
         stuck = np.flatnonzero(ones % n == 0).tolist()
         if len(stuck) > 1:
-            fault = f"{len(stuck)} bits, from bit {stuck[0]} to bit {stuck[-1]}, never change"
+            fault = (
+                f"{len(stuck)} bits never change: the lowest is {stuck[0]}, the highest {stuck[-1]}"
+            )
         elif stuck:
             fault = f"bit {bit} is always {ones[bit] // n}"
         else:

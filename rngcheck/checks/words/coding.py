@@ -54,7 +54,7 @@ class Coding:
         noise, outside = rng.random(whole.size), places >= span
         uniforms = (places + noise) / span
         # A few values may pass the range that the first block showed, and the two ends of a grid
-        # may be half as likely as the rest, or barred. Noise stands in for them, unless they abound.
+        # may be half as likely as the rest, or barred. Noise stands in, unless they abound.
         if np.count_nonzero(outside) <= 64 + (4 * whole.size / span if self.grid else 0):
             uniforms[outside] = noise[outside]
         return np.minimum(uniforms * 2**self.bits, 2**self.bits - 1).astype(np.uint32)
@@ -64,7 +64,7 @@ def _holds_fractions(values: np.ndarray) -> bool:
     """Whether these are floats to be read as uniforms, and not whole numbers stored as floats."""
     if values.dtype.kind != "f":
         return False
-    return not (np.all((values % 1 == 0) & (np.abs(values) <= 2**53)) and np.any(values > 1))
+    return not (_is_whole(values).all() and np.any(values > 1))
 
 
 def find_coding(head: np.ndarray, stated_bits: int | None) -> Coding:
@@ -103,6 +103,11 @@ def _steps(values: np.ndarray, grid: Grid, rng: np.random.Generator) -> np.ndarr
     return steps.astype(np.int64)
 
 
+def _is_whole(values: np.ndarray) -> np.ndarray:
+    with np.errstate(invalid="ignore"):
+        return (np.floor(values) == values) & (np.abs(values) <= np.float64(2**53))
+
+
 def _whole(values: np.ndarray) -> np.ndarray:
     if values.dtype.kind in "iu":
         return values
@@ -110,7 +115,7 @@ def _whole(values: np.ndarray) -> np.ndarray:
         return values.view(np.uint8)
     if values.dtype.kind != "f":
         raise InputError(f"a generator gives integers or floats, not {values.dtype}.")
-    wrong = ~((values % 1 == 0) & (np.abs(values) <= 2**53))
+    wrong = ~_is_whole(values)
     if wrong.any():
         raise InputError(
             f"{values[wrong.argmax()]} stands among whole numbers. Correct or remove it."

@@ -25,7 +25,7 @@ class Block:
     """Consecutive words of one stream, the first of which is word number `start`.
 
     `words` is uint32 or uint64 and holds `bits` low bits. `outputs` holds the generator's own
-    integers (Python ints above 2^64), or the data as it was read.
+    integers (Python ints above 2^64), or the data as it was read, with infinity for NaN.
     """
 
     index: int

@@ -22,7 +22,7 @@ class Field:
         """Number the cell of each tuple of successive fields. No two tuples share a word."""
         dtype = np.uint32 if self.width * dimensions <= 32 else np.uint64
         values = self.of(words[: words.size // dimensions * dimensions]).astype(dtype, copy=False)
-        cells = values[::dimensions].copy()
+        cells: np.ndarray = values[::dimensions].copy()
         for place in range(1, dimensions):
             cells <<= self.width
             cells |= values[place::dimensions]

@@ -39,11 +39,11 @@ def find_grid(uniforms: np.ndarray) -> Grid:
     for steps in (*powers, _denominator(upper, written.steps)):
         noise = 1.01 * steps / written.steps
         scaled = (upper - upper[0]) * steps
-        if 0 < noise < 0.25 and np.abs(scaled - np.rint(scaled)).max() <= noise:
-            # With few values, a grid nearly as fine as the rounding can fit them by chance.
-            if (2 * noise) ** (np.unique(upper).size - 1) * steps < 1e-9:
-                offset = upper[0] * steps % 1
-                return Grid(steps, offset if noise < offset < 1 - noise else 0.0)
+        fits = 0 < noise < 0.25 and np.abs(scaled - np.rint(scaled)).max() <= noise
+        # With few values, a grid nearly as fine as the rounding can fit them by chance.
+        if fits and (2 * noise) ** (np.unique(upper).size - 1) * steps < 1e-9:
+            offset = upper[0] * steps % 1
+            return Grid(steps, offset if noise < offset < 1 - noise else 0.0)
     return written
 
 

@@ -26,7 +26,7 @@ _DIMENSIONS = ((2, 3, 6, 12), (2, 3, 6, 12, 20), (2, 3, 4, 6, 12, 20, 32))
 
 @dataclass(frozen=True)
 class Relation:
-    """The sum of h[i] u[n + i] is constant modulo 1, where u is a field of every `stride`-th word."""
+    """The sum of h[i] u[n + i] is constant modulo 1, for a field u of each `stride`-th word."""
 
     h: tuple[int, ...]
     field: Field
@@ -44,6 +44,10 @@ class Relation:
     def fineness(self) -> float:
         """About how many bits it takes to number the points of a lattice with such planes."""
         return -sum(map(bool, self.h)) * math.log2(self.spacing)
+
+    @property
+    def coarse(self) -> bool:
+        return self.fineness < _COARSE_BITS
 
 
 def short_relation(values: np.ndarray, bits: int, dimensions: int) -> tuple[int, ...]:
@@ -78,10 +82,11 @@ class Lattice(WordCheck):
     def count(self, block: Block) -> Tally | None:
         if block.index:
             return None
-        found, planned = [], list(self._searches(block.size))
+        found: list[Relation] = []
+        planned = list(self._searches(block.size))
         for field, stride, phase, dimensions in planned:
-            # Once there is a relation, only a search of as few dimensions could better it.
-            if any(r.p_value < _CERTAIN and len(r.h) < dimensions - 3 for r in found):
+            # Once there is a relation, a search in far more dimensions will not better it.
+            if any(r.p_value < _CERTAIN and len(r.h) < dimensions // 2 for r in found):
                 continue
             values = self._values(field, stride, phase)
             h = short_relation(values[:_SEARCHED], field.width, dimensions)
@@ -98,18 +103,23 @@ class Lattice(WordCheck):
             p_value = searches * min((r.p_value for r in relations), default=1.0)
             fine = f"{searches} searches found no planes"
             return self.weigh(Evidence(p_value, ""), threshold, fine=fine)
-        best = min(real, key=lambda r: (r.strength < 0.5, r.fineness))
-        coarse = best.fineness < _COARSE_BITS
+        best = min(real, key=self._rank)
         details = {"relation": list(best.h), "spacing": best.spacing, "stride": best.stride}
         details["bits"] = [best.field.low, best.field.low + best.field.width - 1]
         return self.weigh(
             Evidence(best.p_value * searches, self._describe(best), best.strength, details),
             threshold,
             fine="",
-            hint="" if coarse else "So fine a lattice rarely harms a simulation.",
-            severity="fail" if coarse else "note",
+            hint="" if best.coarse else "So fine a lattice rarely harms a simulation.",
+            severity="fail" if best.coarse else "note",
             plots=[self._plot(best)],
         )
+
+    def _rank(self, relation: Relation) -> tuple[float, ...]:
+        """Order relations by harm: a simulation feels the top bits of successive words most."""
+        below = self.bits - relation.field.low - relation.field.width
+        loose = relation.strength < 0.5
+        return not relation.coarse, loose, below, relation.stride, relation.fineness
 
     def _searches(self, size: int) -> Iterator[tuple[Field, int, int, int]]:
         """Each search's field, stride, phase and dimension, the fewest dimensions first."""

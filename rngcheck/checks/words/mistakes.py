@@ -5,17 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 _LEAST = 32
-_SAMPLE = 2**14
 _GIVE_TARGET = "Data with no target is audited as a generator: for draws from a law, give --target."
 
 
 def format_mistake(values: np.ndarray, words: np.ndarray, bits: int, stated: bool) -> str:
     """Name the likely mistake behind these first values and their words, or return "".
 
-    `stated` says that the format gave the width of a word. No pattern here has a chance above 2^-31
-    in a sound generator's words.
+    `stated` says that the format gave the width of a word.
     """
-    values, words = values[:_SAMPLE], words[:_SAMPLE]
     if values.size < _LEAST:
         return ""
     if np.all(values == values[0]):
@@ -24,14 +21,14 @@ def format_mistake(values: np.ndarray, words: np.ndarray, bits: int, stated: boo
         raw = np.frombuffer(values.tobytes()[: values.nbytes // 8 * 8], np.uint8)
         return _text(raw) or _floats(raw) or _padding(words, bits) or _unused_bits(words, bits)
     if values.dtype.kind == "f":
-        sizes = np.abs(values)
+        sizes = np.abs(values, dtype=float)
         if np.mean(~(sizes < 1e15)) > 0.2 and np.mean(sizes < 1e-15) > 0.2:
             return (
                 "these floats are of every size, as raw words are when read as floats. "
                 "Try --format u32 or u64."
             )
         if np.mean((values >= 0) & (values <= 1)) < 0.99:
-            low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+            low, high = values.min(), values.max()
             return f"the values run from {low:.4g} to {high:.4g}, not from 0 to 1. {_GIVE_TARGET}"
     cells = 2 ** min(bits, 4)
     shares = np.bincount((words >> max(0, bits - 4)).astype(int), minlength=cells) / words.size

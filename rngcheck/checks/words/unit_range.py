@@ -13,7 +13,7 @@ from rngcheck.results import Finding
 class UnitRange(Check):
     """Do a generator's floats all lie from 0 to 1?
 
-    One value outside, or a NaN, fails. Exactly 1 is allowed, since rounding can give it.
+    One value outside fails, as does a NaN. Exactly 1 is allowed, since rounding can give it.
     """
 
     name = "range"
@@ -32,9 +32,10 @@ class UnitRange(Check):
         if not tally.get("outside"):
             return self.finding("pass", "every value lies from 0 to 1")
         at, value = tally["first"].items[0]
+        shown = f"{value:g}" if np.isfinite(value) else "not a finite number"
         return self.finding(
             "fail",
-            f"value {at + 1:,} is {value:g}, and {tally['outside']:,} of {tally['n']:,} do not lie "
+            f"value {at + 1:,} is {shown}, and {tally['outside']:,} of {tally['n']:,} do not lie "
             "from 0 to 1.",
             outside=tally["outside"],
         )

@@ -15,7 +15,7 @@ class WeightCorrelation(WordCheck):
     """Is the number of ones in a word correlated with that in any of the 4,096 words before it?
 
     The weights are binomial. They are standardised, and their products are summed and judged at
-    every lag as in `serial-correlation`. This sees state that mixes slowly, whichever bits it is in.
+    every lag as in `serial-correlation`. This sees a state that mixes slowly.
     """
 
     name = "weight-correlation"

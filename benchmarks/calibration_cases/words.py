@@ -1,0 +1,24 @@
+"""Sound generators, read for just long enough that every check on words runs."""
+
+import numpy as np
+
+from rngcheck.engine.options import Options
+from rngcheck.engine.run import run_subject
+from rngcheck.engine.word_subjects import GeneratorSubject, WordDataSubject
+from rngcheck.inputs import Input
+
+WORDS = 2**12
+
+
+def generator(seed):
+    options = Options(battery="quick", draws=WORDS, seed=seed)
+    return run_subject(GeneratorSubject(name="sfc64", generator="sfc64", options=options))
+
+
+def floats(seed):
+    data = Input(np.random.default_rng(seed).random(WORDS, np.float32))
+    options = Options(battery="quick", seed=seed)
+    return run_subject(WordDataSubject(name="float32", input=data, options=options))
+
+
+CASES = {"a 64-bit generator": generator, "a generator's 24-bit floats": floats}
