@@ -51,6 +51,6 @@ def _signature(
     coordinates = list(target.coordinates(x, rounding, setting.rng(_PURPOSE)))
     readings = [kind[i] for kind in (margins, coordinates) for i in ends(len(kind), 6)]
     readings += target.radius(x, rounding)
-    angles = np.pi * np.array([reading.ruler.cdf(reading.high) for reading in readings])
+    angles = np.pi * np.array([np.interp(r.high, r.ruler.edges, r.ruler.levels) for r in readings])
     features = np.vstack([np.ones(x.shape[1]), np.cos(angles), np.cos(2 * angles)])
     return features @ features.T / x.shape[1]

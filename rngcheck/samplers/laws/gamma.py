@@ -6,7 +6,7 @@ import numpy as np
 
 from rngcheck.samplers.base import Draw, Envelope, Sampler
 from rngcheck.samplers.methods.rejection import accepting
-from rngcheck.samplers.parameters import HUGE, TINY, real, whole
+from rngcheck.samplers.parameters import real, whole
 from rngcheck.samplers.uniforms import LEAST, MOST_TERMS, positive, summed
 
 LEAST_SHAPE = 1e-4
@@ -26,7 +26,7 @@ def gamma_rejection(a: float = 0.5) -> Sampler:
 def erlang(a: int = 3, rate: float = 1.0) -> Sampler:
     """Gamma with a whole shape, as the sum of a exponentials.
 
-    For a from 1 to 10,000 and a rate from 1e-100 to 1e100.
+    For a from 1 to 10,000 and a rate from 1e-12 to 1e12.
     """
     return gamma(whole("a", a, 1, MOST_TERMS), rate)
 
@@ -34,9 +34,9 @@ def erlang(a: int = 3, rate: float = 1.0) -> Sampler:
 def gamma(a: float = 2.5, rate: float = 1.0) -> Sampler:
     """Gamma with any shape: a sum of exponentials, plus a fraction drawn by rejection.
 
-    For a from 0.0001 to 10,000 and a rate from 1e-100 to 1e100.
+    For a from 0.0001 to 10,000 and a rate from 1e-12 to 1e12.
     """
-    a, rate = real("a", a, LEAST_SHAPE, MOST_TERMS), real("rate", rate, TINY, HUGE)
+    a, rate = real("a", a, LEAST_SHAPE, MOST_TERMS), real("rate", rate, 1e-12, 1e12)
     terms, fraction = int(a), _log_fraction(a % 1) if a % 1 else None
 
     def draw(rng: np.random.Generator, n: int) -> np.ndarray:

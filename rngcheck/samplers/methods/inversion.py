@@ -84,7 +84,7 @@ def _ends(cdf: Curve, support: tuple[float, float]) -> tuple[float, float]:
         first = centre - reach if short_below else first
         last = centre + reach if short_above else last
         reach *= 2
-    return first, last
+    return float(first), float(last)
 
 
 def _refine(

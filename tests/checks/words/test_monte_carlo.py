@@ -19,13 +19,14 @@ def test_single_bytes_pass():
     assert finding("monte-carlo", words(0).view(np.uint8)).verdict == "pass"
 
 
-def test_words_that_come_in_equal_pairs_miss_the_disc():
+def test_words_that_come_in_equal_pairs_fail():
     found = finding("monte-carlo", np.repeat(words(0), 2))
-    assert (found.verdict, found.message[:22]) == ("fail", "the quarter disc gives")
+    assert found.verdict == "fail"
+    assert "the mean distance in a square gives" in found.message
 
 
 def test_words_that_never_enter_the_disc_fail_and_do_not_hang():
-    assert finding("monte-carlo", words(0) | 3 << 30).verdict == "fail"
+    assert finding("monte-carlo", np.append(words(1, 99), words(0) | 3 << 30)).verdict == "fail"
 
 
 def test_p_values_of_sound_words_are_not_too_small():
