@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable, Sequence
 
@@ -14,13 +15,13 @@ EXACT = 2**53
 
 GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+([{point}]\d*)?")
-    for mark, point in ((",", "."), (".", ","), (" \xa0\u202f'\u2019", ".,"))
+    for mark, point in ((",", "."), (".", ","), (" \xa0\u202f'\u2019", "."))
 }
 """Numbers with their thousands set apart, by the mark that does it."""
 
 _MISSING = {"", "na", "n/a", "#n/a", "<na>", "null", "none", "missing", "nothing"}
 _INTEGER = re.compile(r"\s*[-+]?\d+\s*")
-_START = re.compile(r"[-+\u2212]?[.,]?\d\S*")
+_DAMAGED = re.compile(r"[-+\u2212]?[.,]?\d\S*|#[A-Z/0]+[!?]|#{4,}")
 _SPELLINGS: tuple[tuple[re.Pattern[str], Callable[[re.Match[str]], float]], ...] = tuple(
     (re.compile(pattern, re.IGNORECASE), value)
     for pattern, value in (
@@ -50,7 +51,9 @@ def number(cell: str, decimal: str = ".") -> float | None:
         value = float(cell)
     except ValueError:
         return _unusual(cell.strip())
-    return int(cell) if abs(value) >= EXACT and _INTEGER.fullmatch(cell) else value
+    if abs(value) >= EXACT and _INTEGER.fullmatch(cell):
+        return int(cell) if math.isfinite(value) else None
+    return value
 
 
 def _unusual(cell: str) -> float | None:
@@ -63,8 +66,7 @@ def _unusual(cell: str) -> float | None:
             except (OverflowError, ValueError):
                 return None
     if any(pattern.fullmatch(cell) for marks, pattern in GROUPED.items() if marks != "."):
-        plain = re.sub(r"[^-+\d.]", "", cell)
-        return number(plain)
+        return number(re.sub(r"[^-+\d.]", "", cell))
     return None
 
 
@@ -76,7 +78,7 @@ def is_number(cell: str) -> bool:
 def meant_as_number(cell: str) -> bool:
     """Whether it is a number, a damaged one or a missing one, and so cannot be a name."""
     cell = cell.strip()
-    return is_number(cell) or bool(_START.fullmatch(cell)) or cell.lower() in _MISSING - {""}
+    return is_number(cell) or bool(_DAMAGED.fullmatch(cell)) or cell.lower() in _MISSING - {""}
 
 
 def to_array(
@@ -107,4 +109,4 @@ def _complaint(cell: str) -> str:
         return f"{quoted(cell)} shows that the printer left values out. Write them to a file."
     if is_number(cell):
         return f"{quoted(cell)} has another decimal mark than the other numbers. Use one mark."
-    return f"{quoted(cell)} is not a number. Correct or remove it, or start its line with #."
+    return f"{quoted(cell)} is not a number. Correct or remove it."

@@ -52,8 +52,9 @@ def refuse_wide(count: int, reading: Reading) -> None:
 
 def counts_up(cells: Sequence[str]) -> bool:
     """Whether the cells are consecutive integers, as row numbers are and draws are not."""
-    steps = _steps(cells)
-    return set(steps) == {1} and (len(steps) >= 8 or number(cells[0]) in (0, 1))
+    if set(_steps(cells[:3])) != {1}:  # spares the rest of a wide table
+        return False
+    return set(_steps(cells)) == {1} and (len(cells) > 8 or number(cells[0]) in (0, 1))
 
 
 def listed(names: Sequence[str]) -> str:
@@ -70,20 +71,28 @@ def _steps(cells: Sequence[str]) -> list[float]:
 def _data_columns(
     names: Sequence[str] | None, sample: Rows, shown: list[str], reading: Reading
 ) -> list[int]:
+    """Every column that may hold draws. If none does, those whose cells are to be refused."""
     columns = list(zip(*sample, strict=True)) or [()] * len(shown)
-    filled = [i for i, cells in enumerate(columns) if any(map(str.strip, cells))]
-    numeric = [i for i in filled if any(map(is_number, columns[i]))]
-    chosen = (filled if reading.labels else numeric) or filled or list(range(len(shown)))
-    if len(chosen) > 1:
-        first = chosen[0]
-        unnamed = names is not None and names[first] in ("", "Unnamed: 0")
-        rising = min(_steps(columns[first]), default=0) > 0
-        if counts_up(columns[first]) or (unnamed and (rising or len(sample) == 1)):
-            reading.remark(f"skipped column {quoted(shown[first])}, which numbers the rows")
-            chosen = chosen[1:]
-    if not reading.labels and (text := [shown[i] for i in filled if i not in numeric]) and numeric:
+    present = [
+        i for i, cells in enumerate(columns) if (names and names[i]) or "".join(cells).strip()
+    ]
+    indexes = [i for i in present if _is_index(names[i] if names else None, columns[i])]
+    others = [i for i in present if i not in indexes]
+    if not others:
+        return present or [0]
+    for i in indexes:
+        reading.remark(f"skipped column {quoted(shown[i])}, which numbers the rows")
+    numeric = [i for i in others if reading.labels or any(map(is_number, columns[i]))]
+    if numeric and (text := [shown[i] for i in others if i not in numeric]):
         reading.remark(f"skipped {plural(len(text), 'column')} without numbers: {listed(text)}")
-    return chosen
+    return numeric or others
+
+
+def _is_index(name: str | None, cells: Sequence[str]) -> bool:
+    """Without a name it need only rise, as what is left of a filtered table's index does."""
+    if name in ("", "Unnamed: 0") and min(_steps(cells), default=0) > 0:
+        return True
+    return counts_up(cells)
 
 
 def _asked_for(wanted: str, names: Sequence[str], shown: list[str], reading: Reading) -> list[int]:

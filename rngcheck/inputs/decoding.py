@@ -13,7 +13,7 @@ from rngcheck.inputs.reading import Reading
 from rngcheck.inputs.stream import Stream, piece_sizes
 
 # A spreadsheet's #N/A, #NUM! and #### are damaged cells, not comments.
-COMMENT = re.compile(rb"^[ \t]*(?:#(?!N/A|[A-Z/0]+[!?]|#{3,12}$)|%|//|!).*", re.MULTILINE)
+_COMMENT = re.compile(rb"^[ \t]*(?:#(?!N/A|[A-Z/0]+[!?]|#{3,12}$)|%|//|!).*", re.MULTILINE)
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -68,6 +68,11 @@ class Text:
                 self.ended = True
                 break
             self.head += chunk
+
+    @property
+    def bare_head(self) -> bytes:
+        """The head with its comments emptied."""
+        return without_comments(self.head)[0]
 
     @property
     def large(self) -> bool:
@@ -125,6 +130,11 @@ class Text:
                 )
 
 
+def without_comments(data: bytes) -> tuple[bytes, int]:
+    """Empty the lines of comment, which keeps the other lines' numbers, and count them."""
+    return _COMMENT.subn(b"", data) if any(mark in data for mark in b"#%/!") else (data, 0)
+
+
 def count_lines(data: bytes) -> int:
     """The newlines in it, counted several times faster than `bytes.count` does."""
     return int(np.count_nonzero(np.frombuffer(data, np.uint8) == 10))
@@ -133,7 +143,7 @@ def count_lines(data: bytes) -> int:
 def _enough(head: bytes) -> bool:
     if len(head) <= 2**14:
         return False
-    return sum(map(bool, COMMENT.sub(b"", head).split(b"\n"))) >= _HEAD_LINES
+    return sum(map(bool, without_comments(head)[0].split(b"\n"))) >= _HEAD_LINES
 
 
 def _after_last_row(data: bytes) -> int:

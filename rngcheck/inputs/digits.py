@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rngcheck.inputs.cells import is_number
-from rngcheck.inputs.decoding import COMMENT, Text, count_lines, decode
+from rngcheck.inputs.decoding import Text, count_lines, decode, without_comments
 from rngcheck.inputs.layout import Flow
 from rngcheck.inputs.pieces import preview
 from rngcheck.inputs.reading import Reading, quoted
@@ -25,7 +25,7 @@ _TITLE_LINES = 3
 
 def digits_format(text: Text) -> str | None:
     """The format that the head shows, if it is one of these."""
-    head = COMMENT.sub(b"", text.head)
+    head = text.bare_head
     if _DIEHARDER.match(head):
         return "dieharder"
     cells = head[: 2**16].split()
@@ -48,7 +48,7 @@ def digits_format(text: Text) -> str | None:
 def read_dieharder(text: Text, reading: Reading) -> Iterator[np.ndarray]:
     """Read what `dieharder -o` writes: three lines of header, then a word or a float a line."""
     reading.refuse_column()
-    header = _DIEHARDER.match(COMMENT.sub(b"", text.head))
+    header = _DIEHARDER.match(text.bare_head)
     if not header or header[1] not in b"diuf" or not 1 <= int(header[3]) <= 64:
         raise reading.error(
             "dieharder's format begins with the lines 'type: d', 'count: N' and 'numbit: 32'. "
@@ -121,7 +121,7 @@ def _even(lengths: list[int]) -> bool:
 def _group_lengths(text: Text, reading: Reading) -> list[int]:
     """Skip a title, and measure the head's groups of digits but the last, which may be cut."""
     word = _WORD[reading.format]
-    lines = COMMENT.sub(b"", text.head).replace(b",", b" ").split(b"\n")
+    lines = text.bare_head.replace(b",", b" ").split(b"\n")
     filled = [(i, line.split()) for i, line in enumerate(lines[:1000]) if line.strip()]
     for title, (index, cells) in enumerate(filled[: _TITLE_LINES + 1]):
         if any(re.search(rb"\d", cell) and len(cell) > 3 for cell in cells[:1]) or all(
@@ -146,7 +146,7 @@ def _grouped_words(text: Text, padded: bool, reading: Reading) -> Iterator[np.nd
     )
     good = re.compile(rb"(?:\s*+%b(?!\S))*+\s*+" % group)
     for line, piece in text.pieces(b" \t,"):
-        piece = COMMENT.sub(b"", piece).replace(b",", b" ")
+        piece = without_comments(piece)[0].replace(b",", b" ")
         end = match.end() if (match := good.match(piece)) else 0
         if end < len(piece):
             cell = piece[end:].split(maxsplit=1)[0]
@@ -163,8 +163,7 @@ def _run_of_digits(text: Text, reading: Reading) -> Iterator[np.ndarray]:
     base = 2 ** _DIGIT_BITS[reading.format]
     prefix = re.compile(rb"\b0b" if base == 2 else rb"\b0[xX]")
     for line, piece in text.pieces(anywhere=True):
-        if any(mark in piece for mark in b"#%/!"):
-            piece = COMMENT.sub(b"", piece)
+        piece = without_comments(piece)[0]
         if any(mark in piece for mark in (b"b" if base == 2 else b"xX")):
             piece = prefix.sub(b"", piece)
         digits = piece.translate(None, b" \t\n,")

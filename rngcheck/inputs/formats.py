@@ -92,7 +92,7 @@ def read_stream(stream: Stream, suffix: str, reading: Reading) -> Iterator[np.nd
 def _read_any_text(text: Text, reading: Reading) -> Iterator[np.ndarray]:
     if reading.format in ("npy", "npz", "xlsx"):  # only the suffix said so
         reading.format = "text"
-    if reading.format in _TEXTS and STRUCTURED.match(text.head):
+    if reading.format in _TEXTS and STRUCTURED.match(text.bare_head):
         return read_json(text, reading)
     if reading.format in _TEXTS and not reading.labels and reading.wanted is None:
         reading.format = digits_format(text) or reading.format

@@ -14,6 +14,7 @@ from rngcheck.inputs.reading import Reading, quoted
 SAMPLE = 1000
 """The rows that a layout is judged from."""
 
+_NAME = re.compile(r"[\w.]+")
 _FRACTION = re.compile(r"\s*[-+]?\d*[.,]\d+([eE][-+]?\d+)?\s*")
 
 
@@ -26,8 +27,10 @@ class Header:
     names: list[str] | None
 
 
-def find_header(rows: Rows, reading: Reading, *, from_pandas: bool = False) -> Header:
-    """Find the header among the first rows that are not empty, and remark on what is above it.
+def find_header(
+    rows: Rows, numbers: Sequence[int], reading: Reading, *, from_pandas: bool = False
+) -> Header:
+    """Find the header among the first rows that are not empty, which stand on lines `numbers`.
 
     `from_pandas` allows that a first row of 0, 1, 2 is the names that pandas gives by default.
     """
@@ -37,15 +40,24 @@ def find_header(rows: Rows, reading: Reading, *, from_pandas: bool = False) -> H
     numeric = [i for i in range(count) if 2 * sum(is_number(row[i]) for row in body) >= len(body)]
     if reading.labels:
         start = _first_labels(rows, count, reading)
-    elif numeric:
-        start = next((i for i, row in enumerate(rows) if _is_data(row, count, numeric)), len(rows))
     else:
-        start = 1
-    if start < len(rows) and _default_names(rows[start], rows[start + 1 :], reading, from_pandas):
+        start = next((i for i, row in enumerate(rows) if _is_data(row, count, numeric)), len(rows))
+    if start == len(rows):
+        return Header(start, count, None)
+    if _default_names(rows[start], rows[start + 1 :], reading, from_pandas):
         reading.remark(f"took the row {quoted(','.join(rows[start]))} for the names pandas gives")
-        return Header(start + 1, count, list(rows[start]))
-    named = [i for i in range(start) if len(rows[i]) == count and reading.wanted in rows[i]]
-    at = named[-1] if named else _header_row(rows[:start], count, numeric)
+        at: int | None = start
+    else:
+        at = _header_row(rows[:start], body, numeric, reading)
+    if (
+        at
+        and not reading.wanted
+        and numbers[at - 1] + 1 == numbers[at]
+        and len(rows[at - 1]) == count
+    ):
+        _refuse_second_header(rows[at - 1], rows[at], numbers[at], reading)
+    if at is None and count == 1:
+        start = 0  # only empty cells can stand above, and those are missing draws
     if titles := rows[: start if at is None else at]:
         more = f" and {len(titles) - 1} more" if len(titles) > 1 else ""
         reading.remark(f"skipped the title {quoted(' '.join(titles[0]).strip())}{more}")
@@ -54,33 +66,52 @@ def find_header(rows: Rows, reading: Reading, *, from_pandas: bool = False) -> H
     names = [name.strip() for name in rows[at]]
     if count == 1:
         names = [" ".join(names).strip()]
-    elif len(names) == count - 1:  # R leaves out the name of its row names, or a last comma
+    elif len(names) < count:
         names = ["", *names] if any(row[-1].strip() for row in body) else [*names, ""]
     return Header(at + 1, count, names[:count])
 
 
 def _is_data(row: Sequence[str], count: int, numeric: list[int]) -> bool:
     """A damaged first row must be refused with the others, not skipped as a title."""
-    if _FRACTION.fullmatch(row[0]) or not any(row):
+    if _FRACTION.fullmatch(row[0]):
         return True
-    if len(row) != count:
-        return all(meant_as_number(cell) for cell in row if cell)
+    if len(row) != count or not numeric:
+        return any(row) and all(meant_as_number(cell) for cell in row if cell)
     return all(meant_as_number(row[i]) for i in numeric) or any(
         _FRACTION.fullmatch(row[i]) for i in numeric
     )
 
 
-def _header_row(above: Rows, count: int, numeric: list[int]) -> int | None:
-    """The last row of names; or failing that, the last row of the right length."""
-    if count == 1:
-        return len(above) - 1 if above else None
-    fitting = [i for i, row in enumerate(above) if len(row) >= count and not any(row[count:])]
-    for i in reversed(fitting):
-        if not any(is_number(above[i][j]) for j in numeric):
-            return i
-    if above and len(above[-1]) == count - 1 and (not fitting or fitting[-1] < len(above) - 1):
+def _header_row(above: Rows, body: Rows, numeric: list[int], reading: Reading) -> int | None:
+    """The row with the wanted name, or the last row of names, or the last of the right length."""
+    count = len(body[0])
+    fitting = [
+        i
+        for i, row in enumerate(above)
+        if any(row) and (count == 1 or (len(row) >= count and not any(row[count:])))
+    ]
+    named = [i for i in fitting if reading.wanted in above[i]] or [
+        i for i in fitting if count == 1 or not any(is_number(above[i][j]) for j in numeric)
+    ]
+    if named:
+        return named[-1]
+    # R's row names have no name, and nor has the empty cell after a last comma.
+    unnamed = not body[0][-1].strip() or not any(_FRACTION.fullmatch(row[0]) for row in body)
+    if above and len(above[-1]) == count - 1 and unnamed:
         return len(above) - 1
     return fitting[-1] if fitting else None
+
+
+def _refuse_second_header(
+    first: Sequence[str], second: Sequence[str], line: int, reading: Reading
+) -> None:
+    """Right under a row of plain names, a row of text may as well be a damaged first draw."""
+    if all(map(_NAME.fullmatch, first)):
+        raise reading.error(
+            f"{quoted(' '.join(second))} is not a number. Correct or remove it; or if it is the "
+            f"header and {quoted(' '.join(first))} is a title, give its name with --column.",
+            f"line {line}",
+        )
 
 
 def _default_names(row: Sequence[str], below: Rows, reading: Reading, from_pandas: bool) -> bool:

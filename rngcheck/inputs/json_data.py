@@ -31,6 +31,8 @@ _SPACE = re.compile(r"\s*")
 def read_json(text: Text, reading: Reading) -> Iterator[np.ndarray]:
     """Read an array, a value a line, or an object that holds arrays."""
     reading.printed = True
+    head = text.bare_head
+    text.skip(head.count(b"\n", 0, len(head) - len(head.lstrip())))
     scanner = _Scanner(text, reading)
     lines = (
         re.match(rb"\s*[\[{].*[\]}][ \t]*\n\s*[\[{]", text.head) and scanner.first_line_is_whole()
@@ -51,7 +53,7 @@ class _Scanner:
     def __init__(self, text: Text, reading: Reading) -> None:
         self._chunks = codecs.iterdecode(text.chunks(), "utf-8", "replace")
         self._reading = reading
-        self._text, self._at, self._line, self._counted = "", 0, 1, 0
+        self._text, self._at, self._line, self._counted = "", 0, text.line, 0
         self._decoder = json.JSONDecoder(
             parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=self._object
         )

@@ -7,7 +7,6 @@ come back to Python wherever pandas finds anything but plain numbers.
 from __future__ import annotations
 
 import bisect
-import csv
 import functools
 import io
 import itertools
@@ -18,9 +17,10 @@ from typing import Any
 import numpy as np
 
 from rngcheck.inputs.cells import EXACT, to_array
-from rngcheck.inputs.decoding import COMMENT, Text, count_lines, decode
-from rngcheck.inputs.layout import LIST_START, R_PREFIX, Flow, Table, find_layout, split_rows
+from rngcheck.inputs.decoding import Text, count_lines, decode, without_comments
+from rngcheck.inputs.layout import LIST_START, R_PREFIX, Flow, Table, find_layout
 from rngcheck.inputs.reading import Reading, quoted
+from rngcheck.inputs.separators import split_rows
 from rngcheck.wording import plural
 
 _NUMPY_SCALAR = re.compile(rb"np\.\w+\(([^()]*)\)|np\.(True|False)_")
@@ -39,7 +39,7 @@ def read_text(text: Text, reading: Reading) -> Iterator[np.ndarray]:
 
 def _read_table(text: Text, table: Table, reading: Reading) -> Iterator[np.ndarray]:
     for line, piece in text.pieces():
-        piece, comments = _without_comments(piece)
+        piece, comments = without_comments(piece)
         values = _with_pandas(piece, table) if text.large and not reading.labels else None
         lines = count_lines(piece) + (not piece.endswith(b"\n"))
         if values is None:
@@ -55,19 +55,19 @@ def _table_cells(piece: bytes, line: int, table: Table, reading: Reading) -> np.
 
     def convert() -> np.ndarray:
         def where(i: int) -> str:
-            return f"line {line + starts[i // len(table.chosen)]:,}"
+            return f"line {starts[i // len(table.chosen)]:,}"
 
         return to_array(cells, where, reading, table.decimal)
 
-    for index, row in split_rows(lines, table.delimiter):
+    for at, row in split_rows(lines, line, table.delimiter, reading):
         if len(row) < table.needed or any(map(str.strip, row[table.count :])):
             convert()  # an earlier line may be wrong too
             raise reading.error(
-                f"{quoted(lines[index].strip())} has {plural(len(row), 'cell')}, where the other "
-                f"rows have {table.count}. Correct or remove it, or start it with #.",
-                f"line {line + index:,}",
+                f"{quoted(lines[at - line].strip())} has {plural(len(row), 'cell')}, where the "
+                f"other rows have {table.count}. Correct or remove it.",
+                f"line {at:,}",
             )
-        starts.append(index)
+        starts.append(at)
         cells += [row[i] for i in table.chosen]
     return convert()
 
@@ -79,7 +79,7 @@ def read_flow(text: Text, flow: Flow, reading: Reading) -> Iterator[np.ndarray]:
     to_lines = bytes.maketrans(separators, b"\n" * len(separators))
     no_value = re.compile(re.escape(delimiter) + rb"[ \t]*" + re.escape(delimiter) + rb"(?=.*\w)")
     column = Table(";", flow.decimal, 1, 1, [0])
-    pieces = ((line, _without_comments(piece)[0]) for line, piece in text.pieces(separators))
+    pieces = ((line, without_comments(piece)[0]) for line, piece in text.pieces(separators))
     if flow.bracketed:
         pieces = _inside_brackets(pieces, reading)  # type: ignore[assignment]
     before = 0
@@ -139,11 +139,6 @@ def _inside_brackets(
         raise reading.error("the list is never closed. Was it cut short?", f"line {line:,}")
 
 
-def _without_comments(piece: bytes) -> tuple[bytes, int]:
-    """Empty the lines of comment, which keeps the others' numbers, and count them."""
-    return COMMENT.subn(b"", piece) if any(mark in piece for mark in b"#%/!") else (piece, 0)
-
-
 def _with_pandas(piece: bytes, table: Table) -> np.ndarray | None:
     """The values, or None if pandas may not read this piece exactly as Python would."""
     import pandas as pd
@@ -162,7 +157,7 @@ def _with_pandas(piece: bytes, table: Table) -> np.ndarray | None:
             encoding_errors="replace",
             **_exact_floats(),
         )
-    except (ValueError, OverflowError, csv.Error):
+    except (ValueError, OverflowError):
         return None
     if frame.shape[1] != table.count:
         return None

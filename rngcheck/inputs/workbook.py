@@ -14,9 +14,9 @@ from rngcheck.errors import InputError
 from rngcheck.inputs.cells import is_number, to_array
 from rngcheck.inputs.columns import choose_columns, listed
 from rngcheck.inputs.header import SAMPLE, find_header
-from rngcheck.inputs.layout import decimal_mark
 from rngcheck.inputs.limits import MAX_SHEET_ROWS, MAX_WHOLE
 from rngcheck.inputs.reading import ALL, Reading
+from rngcheck.inputs.separators import decimal_mark
 
 Row = tuple[int, list[str]]
 
@@ -89,7 +89,7 @@ def _read_sheet(sheet: Any, reading: Reading) -> Iterator[np.ndarray]:
         return
     count = max(len(cells) for _, cells in head)
     padded = [cells + [""] * (count - len(cells)) for _, cells in head]
-    header = find_header(padded, reading, from_pandas=True)
+    header = find_header(padded, [number for number, _ in head], reading, from_pandas=True)
     body = padded[header.start :]
     if not body:
         return

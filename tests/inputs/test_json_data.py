@@ -16,6 +16,7 @@ FORMS = {
     "rows": json.dumps([[x] for x in X]),
     "one row": json.dumps([X]),
     "records": json.dumps(RECORDS),
+    "commented": "// draws\n" + json.dumps(RECORDS),
     "indented records": json.dumps(RECORDS, indent=2),
     "object": json.dumps({"seed": 6, "shape": [300], "draws": X}),
     "nested object": json.dumps({"run": {"name": "a", "draws": X}}, indent=1),

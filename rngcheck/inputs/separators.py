@@ -1,0 +1,118 @@
+"""What separates the cells of a text, and what marks its decimals."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from rngcheck.inputs.cells import GROUPED, is_number, number
+from rngcheck.inputs.columns import counts_up
+from rngcheck.inputs.reading import ALL, Reading, quoted
+
+TABULAR = ("csv", "csv2", "tsv")
+
+_SPACED_CELL = re.compile(r'"([^"]*)"|(\S+)')
+_SPACE_BETWEEN_FRACTIONS = re.compile(r"[.,]\d+ +[-+.\d]")
+_COMMA_NUMBER = re.compile(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?")
+_NOT_TWO_INTEGERS = re.compile(r"^-0,|,0\d|,\d+[eE]-")
+_JUDGED = 4096
+"""The characters of a long line that are looked at."""
+
+
+def split_rows(
+    lines: Sequence[str], first: int, delimiter: str | None, reading: Reading
+) -> Iterator[tuple[int, list[str]]]:
+    """Each row that is not empty, with its line's number. No delimiter means runs of spaces."""
+    if delimiter is None:
+        for at, line in enumerate(lines, first):
+            cells = [a or b for a, b in _SPACED_CELL.findall(line)] if '"' in line else line.split()
+            if cells:
+                yield at, cells
+        return
+    index = 0
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    try:
+        for cells in reader:
+            # pandas writes a NaN that is alone in its row as "".
+            if any(map(str.strip, cells)) or (cells == [""] and '"' in lines[index]):
+                yield first + index, cells
+            index = reader.line_num
+    except csv.Error as error:
+        raise reading.error(f"{error}. Is a quote left open?", f"line {first + index:,}") from None
+
+
+def find_delimiter(lines: list[str], reading: Reading) -> str | None:
+    """The delimiter that most lines hold outside quotes."""
+    body = [
+        re.sub(r'"[^"]*"|^\s*\[\d+,\]', "", line[:_JUDGED]) for line in lines[len(lines) // 2 :]
+    ]
+    for delimiter in ";\t|,":
+        if 2 * sum(delimiter in line.strip(" ") for line in body) < len(body):
+            continue
+        if (
+            delimiter == "\t"
+            and all(map(is_number, body[0].split()))
+            and _SPACE_BETWEEN_FRACTIONS.search(body[0])
+        ):
+            return None
+        if delimiter != "," or not _commas_inside_numbers(lines, reading):
+            return delimiter
+    if reading.labels and len(lines) > 1 and '"' not in lines[-1] and reading.wanted != ALL:
+        return "\t"  # a label may hold spaces
+    if reading.format in TABULAR and all(is_number(line) for line in body):
+        return "\t"  # and so may a number, between its thousands
+    return None
+
+
+def _commas_inside_numbers(lines: list[str], reading: Reading) -> bool:
+    """Whether 1,234 is one number rather than two."""
+    if reading.stated_format in ("csv", "csv2"):
+        return reading.stated_format == "csv2"
+    cells = [cell for line in lines for cell in line[:_JUDGED].split()]
+    numbers = [c for c in cells if _COMMA_NUMBER.fullmatch(c) or GROUPED[","].fullmatch(c)]
+    later = cells[len(cells) // 2 :]
+    if len(set(later) - set(numbers)) > 0.1 * len(set(later)):
+        return False
+    if counts_up([cell.partition(",")[0] for cell in numbers]):
+        return False
+    if any(map(_NOT_TWO_INTEGERS.search, numbers)) or sum("," not in c for c in numbers) > 2:
+        return True
+    above = lines[
+        : next(i for i, line in enumerate(lines) if line[:_JUDGED].split()[-1] in numbers)
+    ]
+    if above:
+        return "," not in above[-1]
+    if reading.width or reading.wanted:
+        return False
+    example = next(cell for cell in reversed(numbers) if "," in cell)
+    raise reading.error(
+        f"{quoted(example)} may be one number or two. Give --format csv2 if the comma is a decimal "
+        "mark, or --column if it separates columns. If it sets off thousands, save without it."
+    )
+
+
+def decimal_mark(cells: list[str], delimiter: str | None, reading: Reading) -> str:
+    """Decide by the cells that can be read only one way."""
+    if reading.labels:
+        return "."
+    if reading.stated_format == "csv2":
+        return ","
+    cells = [cell for cell in cells if "." in cell or "," in cell or cell.strip().isdecimal()]
+    read = Counter((number(cell) is not None, number(cell, ",") is not None) for cell in cells)
+    points, commas = read[True, False], read[False, True]
+    doubtful = [cell for cell in cells if GROUPED[","].fullmatch(cell.strip().replace(".", ","))]
+    if not (points or commas) and doubtful and reading.stated_format != "csv":
+        mark = "," if "," in doubtful[0] else "."
+        # Values printed to three decimals all have the mark. Counts below 1,000 do not.
+        if (mark == ",") != (delimiter == ";") and (mark == "," or len(doubtful) < len(cells)):
+            raise reading.error(
+                f"in {quoted(doubtful[0].strip())}, the {mark!r} may be a decimal mark or set off "
+                "thousands. Give --format csv for decimal points, or csv2 for decimal commas."
+            )
+        commas = mark == ","
+    if commas > points:
+        reading.remark("commas were read as decimal marks")
+        return ","
+    return "."
