@@ -92,7 +92,7 @@ class Lattice(WordCheck):
             h = short_relation(values[:_SEARCHED], field.width, dimensions)
             # The sum is uniform only if the last coefficient leaves enough of the field's bits.
             if h and h[-1] % 2 ** (field.width - 6):
-                phases = combination(values[_SEARCHED:], field.width, dict(enumerate(h)))
+                phases = combination(values[_SEARCHED:], field.width, h)
                 found.append(Relation(h, field, stride, phase, *concentration(phases)))
         return {"relations": found, "searches": len(planned)}
 
@@ -145,7 +145,10 @@ class Lattice(WordCheck):
         names = [f"u[n+{i * relation.stride}]".replace("+0", "") for i in range(len(relation.h))]
         text = equation(dict(zip(names, relation.h, strict=True)))
         how = "is constant" if relation.strength > 0.99 else "stays near a constant"
-        planes = sum(map(abs, relation.h)) - 1
+        values = self._values(relation.field, relation.stride, relation.phase)
+        constant = combination(values, relation.field.width, relation.h)[0]
+        # When the sum is a whole number, one plane only touches a corner of the cube.
+        planes = sum(map(abs, relation.h)) - int(min(constant, 1 - constant) < 1e-4)
         few = f"{planes} " if 1 < planes < 1000 else ""
         top = relation.field.low + relation.field.width
         where = f", with u from bits 0 to {top - 1}" if top < self.bits else ""
@@ -164,7 +167,7 @@ class Lattice(WordCheck):
             along = np.correlate(u, np.array(h, float))
             label, caption = "h . u", "Seen edge on, each plane is a line."
         else:
-            along = combination(values, field.width, dict(enumerate(h)))
+            along = combination(values, field.width, h)
             label = "h . u modulo 1"
             caption = "The planes are too many to draw apart, so they are laid on one another."
         layers = [layer("points", "seen", "tuples", u[: along.size], along)]

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 _DIRECTIONS = 16
 
 
-def combination(words: np.ndarray, bits: int, terms: Mapping[int, int]) -> np.ndarray:
-    """At each n, the sum of coefficient times u[n + offset] modulo 1, where u = word / 2^bits."""
+def combination(words: np.ndarray, bits: int, h: Sequence[int]) -> np.ndarray:
+    """At each n, the sum of h[i] u[n + i] modulo 1, where u = word / 2^bits."""
     aligned = words.astype(np.uint64) << 64 - bits
-    length = words.size - max(terms)
+    length = words.size - len(h) + 1
     total = np.zeros(length, np.uint64)
-    for offset, coefficient in terms.items():
+    for offset, coefficient in enumerate(h):
         total += aligned[offset : offset + length] * np.uint64(coefficient % 2**64)
     return total / 2.0**64
 
