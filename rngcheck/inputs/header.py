@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from rngcheck.inputs.cells import is_number, meant_as_number
 from rngcheck.inputs.columns import Rows
+from rngcheck.inputs.limits import MAX_COLUMNS
 from rngcheck.inputs.reading import Reading, quoted
 
 SAMPLE = 1000
@@ -37,7 +38,8 @@ def find_header(
     body = rows[len(rows) // 2 :]
     count = Counter(map(len, body)).most_common(1)[0][0]
     body = [row for row in body if len(row) == count]
-    numeric = [i for i in range(count) if 2 * sum(is_number(row[i]) for row in body) >= len(body)]
+    judged = range(min(count, MAX_COLUMNS))
+    numeric = [i for i in judged if 2 * sum(is_number(row[i]) for row in body) >= len(body)]
     if reading.labels:
         start = _first_labels(rows, count, reading)
     else:

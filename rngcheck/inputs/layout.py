@@ -149,9 +149,9 @@ def _flows(body: Rows, full: Rows, tabular: bool, reading: Reading) -> bool:
         return False
     if reading.wanted is not None or reading.width:
         return reading.wanted == ALL and all(is_number(c) for c in full[0][:SAMPLE] if c)
-    columns = [cells for cells in zip(*full, strict=True) if any(map(str.strip, cells))]
     if len(body) == 1 or count == 1:
         return True
+    columns = [cells for cells in zip(*full, strict=True) if any(map(str.strip, cells))]
     return len(columns) > 1 and not tabular and _alike(columns[:SAMPLE])
 
 

@@ -13,6 +13,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO, Any
 
+import numpy as np
+
 from rngcheck.inputs.limits import MAX_WHOLE, MIB
 from rngcheck.inputs.reading import Reading
 
@@ -57,7 +59,7 @@ class Stream:
 
     def read(self, n: int = _FIRST_PIECE, /) -> bytes:
         """The next n bytes: fewer only at the end."""
-        view = memoryview(bytearray(n))
+        view = np.empty(n, np.uint8).data  # a bytearray would be zeroed first
         return bytes(view[: self.fill(view)])
 
     def peek(self, n: int) -> bytes:

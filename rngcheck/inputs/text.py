@@ -151,8 +151,10 @@ def _with_pandas(piece: bytes, table: Table) -> np.ndarray | None:
             sep=table.delimiter or r"\s+",
             decimal=table.decimal,
             header=None,
-            na_filter=False,
-            skipinitialspace=True,
+            na_filter=b"n" in piece or b"N" in piece,
+            keep_default_na=False,
+            na_values=["nan", "-nan", "NaN"],
+            skipinitialspace=b" " in piece,
             low_memory=False,
             encoding_errors="replace",
             **_exact_floats(),
@@ -168,7 +170,7 @@ def _with_pandas(piece: bytes, table: Table) -> np.ndarray | None:
     if any(column.dtype.kind not in "iuf" for column in columns):
         return None
     values = columns[0] if len(columns) == 1 else np.column_stack(columns).ravel()
-    if values.dtype.kind == "f" and not max(-values.min(), values.max()) < EXACT:
+    if values.dtype.kind == "f" and np.isfinite(values[np.abs(values) >= EXACT]).any():
         return None  # an integer may have been rounded
     return values
 

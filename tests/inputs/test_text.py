@@ -148,6 +148,7 @@ def test_a_bad_cell_is_named_by_its_line(tmp_path, parser, template, cell, row):
         (CSV + "0,5\n", "line 302: '0,5'"),
         ("i,x\n1,oops\n" + lines("{i},{x}", start=2), "line 2: 'oops'"),
         ("i,x\n" + lines("{i},{x}") + "301,\n", "line 302: the cell is empty"),
+        ("i,x\n" + lines("{i},{x}") + "301,nan\n302\n", "line 303: '302' has 1 cell"),
         ("x,k\n" + lines("{x},a") + "0.5\n", "line 302: '0.5' has 1 cell"),
         ("i,x\n" + lines("{i},{x}") + "301,1,5\n", "line 302: '301,1,5' has 3 cells"),
         (wrapped(5) + "1 2 oops 4\n", r"line 61 \(value 303\): 'oops'"),
@@ -312,7 +313,8 @@ def test_any_doubles_come_back(tmp_path, parser, draws, template):
 @settings(QUICK, max_examples=400)
 @given(
     st.sampled_from([lines("{x}", CELLS[:40]), lines("{i},{x}", CELLS[:40]), wrapped(9), ""]),
-    st.text('0123456789.,;eD-+ \t\n"#[]naif\0\x0c', max_size=12),
+    st.text('0123456789.,;eD-+ \t\n"#[]naif\0\x0c', max_size=12)
+    | st.sampled_from(["nan", "nan,", "41", "41,nan", "41,NA"]),
 )
 def test_both_parsers_agree_on_any_text(tmp_path, monkeypatch, start, end):
     outcomes = []
