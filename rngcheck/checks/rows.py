@@ -7,8 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from rngcheck.results import Finding
+from rngcheck.targets.arrangements import LONGEST
 
-_MIXERS = np.random.default_rng(0).integers(0, 2**63, 10_000, dtype=np.uint64) * 2 + 1
+_MIXERS = np.random.default_rng(0).integers(0, 2**63, LONGEST, dtype=np.uint64) * 2 + 1
 
 
 def repeated_rows(rows: np.ndarray) -> np.ndarray:

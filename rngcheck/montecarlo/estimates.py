@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 
 from rngcheck.errors import InputError, unknown
-from rngcheck.samplers.methods.functions import on_arrays
-from rngcheck.samplers.parameters import HUGE, TINY, bounds, real, whole
+from rngcheck.samplers.parameters import HUGE, TINY, bounds, on_arrays, real, whole
 from rngcheck.wording import number
 
 MOST_DRAWS = 2**28

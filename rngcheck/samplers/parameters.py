@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import numbers
 from typing import Any
 
 from rngcheck.errors import InputError
+from rngcheck.samplers.base import Curve
+from rngcheck.targets.law import evaluate
 
 # Products and quotients of values in this range, and of a draw, stay finite and normal.
 TINY, HUGE = 1e-100, 1e100
@@ -34,6 +37,13 @@ def bounds(name: str, value: Any, *, finite: bool = False) -> tuple[float, float
         kind = "finite numbers" if finite else "numbers"
         raise InputError(f"{name} must be two {kind}, the lower first, not {value!r}.")
     return float(ends[0]), float(ends[1])
+
+
+def on_arrays(name: str, value: Any) -> Curve:
+    """Return `value` as a function of arrays, though it may take one number at a time."""
+    if not callable(value):
+        raise InputError(f"{name} must be a function, not {value!r}.")
+    return functools.partial(evaluate, value, what=name)
 
 
 def _is_number(value: Any) -> bool:

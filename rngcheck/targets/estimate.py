@@ -11,6 +11,7 @@ from rngcheck.errors import InputError, SubjectError
 from rngcheck.montecarlo.estimates import two_sided_z
 from rngcheck.samplers.base import Draw
 from rngcheck.samplers.parameters import HUGE, real, whole
+from rngcheck.samplers.user import caller
 from rngcheck.targets.base import Target
 
 _VALUE = ("value", "estimate", "mean", "integral")
@@ -35,9 +36,13 @@ class KnownValue(Target):
 
     def wrap(self, function: Callable[..., Any]) -> Draw:
         """Turn an estimator `(rng, n)` into a sampler of its runs."""
+        call = caller(function)
+        if call.size is None:
+            raise InputError("an estimator must take its number of draws. Write it as f(rng, n).")
 
         def draw(rng: np.random.Generator, n: int) -> np.ndarray:
-            runs = [self._read(function(rng, size)) for _ in range(n) for size in self.sizes]
+            calls = [call.bind(rng, size) for size in self.sizes]
+            runs = [self._read(run()) for _ in range(n) for run in calls]
             return np.array(runs, float).reshape(n, *self.shape)
 
         return draw

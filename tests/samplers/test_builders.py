@@ -26,7 +26,7 @@ def test_numerical_inversion_agrees_with_scipy(law):
 @pytest.mark.parametrize("law", [stats.poisson(3), stats.randint(-5, 2**40)])
 def test_a_discrete_cdf_gives_the_least_integer_that_reaches_u(law):
     x = inverse(law.cdf, law.support(), discrete=True)(U)
-    assert x.dtype == np.int64
+    assert (x % 1 == 0).all()
     assert np.all((law.cdf(x - 1) < U * (1 + 1e-14)) & (law.cdf(x) >= U * (1 - 1e-14)))
 
 

@@ -68,7 +68,7 @@ class Counted(ArrangementCheck):
         p_law, fit = worst_fit(fit_by_scale(counts, law, self.rng()))
         p_value = 2 * min(p_mean, p_law)
         apart = abs(mean - expected) if 2 * p_mean <= threshold else np.inf
-        means = f"{number(mean, apart)} {self.noun} a draw, where {number(expected, apart)} are due"
+        means = f"the {self.noun} average {number(mean, apart)}, against {number(expected, apart)}"
         if np.count_nonzero(counts) == 1:
             fault = f"every draw has the same number of {self.noun}: {int(mean)}"
         elif 2 * p_mean <= threshold:

@@ -28,7 +28,7 @@ class Parity(ArrangementCheck):
     def judge(self, tally: Tally, threshold: float) -> Finding:
         draws, odd = self.valid_draws(tally), tally["odd"]
         share = f"{odd / draws:.2%} of the shuffles are odd"
-        bug = "Is the number of swaps fixed, and each between two different positions?"
+        bug = "Is the number of swaps fixed, with none in place?" if odd in (0, draws) else ""
         return self.decide(
             binomial_two_sided(odd, draws, 0.5),
             threshold,
@@ -36,5 +36,5 @@ class Parity(ArrangementCheck):
             fault=f"{share}, not half",
             hint=bug,
             statistic=odd / draws,
-            likely_bug=bug if odd in (0, draws) else "",
+            likely_bug=bug,
         )

@@ -24,7 +24,7 @@ class Coverage(Check):
     At the greatest size, the number of intervals that hold the value is binomial, and is judged by
     its exact tails. So is the number that hold it when shrunk to half, which tells sooner when they
     are too wide. A width that is off by a tenth is allowed, as intervals from the central limit
-    theorem are only approximate.
+    theorem are only approximate. So is the chance of one value, for estimates that move in steps.
     """
 
     name = "coverage"
@@ -36,6 +36,7 @@ class Coverage(Check):
         widths = (block.below + block.above)[:, -1]
         return moments(block.errors) | {
             "held": held.sum(axis=0),
+            "ties": int((block.errors[1:, -1] == block.errors[:-1, -1]).sum()),
             "stated": int(np.isfinite(widths).sum()),
             "squared_widths": float((widths[np.isfinite(widths)] ** 2).sum()),
         }
@@ -48,7 +49,8 @@ class Coverage(Check):
         target, runs, held = self.context.target, int(tally["runs"][-1]), tally["held"][-1]
         narrow, wide = target.z * SHRUNK / WIDTH_ALLOWED, target.z * SHRUNK * WIDTH_ALLOWED
         least = special.ndtr(narrow - BIAS_ALLOWED) - special.ndtr(-narrow - BIAS_ALLOWED)
-        p_value, _ = bonferroni(binomial_two_sided(held, runs, least, 2 * special.ndtr(wide) - 1))
+        most, step = 2 * special.ndtr(wide) - 1, tally["ties"] / runs / (2 * SHRUNK)
+        p_value, _ = bonferroni(binomial_two_sided(held, runs, least - step, most + step))
         stated = math.sqrt(tally["squared_widths"] / tally["stated"]) / (2 * target.z)
         spread, share = float(mean_and_spread(tally)[1][-1]), held[0] / runs
         holds = (

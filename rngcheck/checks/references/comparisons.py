@@ -6,80 +6,12 @@ from abc import abstractmethod
 from collections.abc import Iterator
 from typing import ClassVar
 
-import numpy as np
-
 from rngcheck.checks.base import Check, Skip
 from rngcheck.checks.bounds import bonferroni
 from rngcheck.checks.references.context import Block, References
+from rngcheck.checks.references.counts import Counts
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.urns import urn_two_sided
-from rngcheck.plots import Plot, layer
 from rngcheck.results import Finding
-from rngcheck.wording import interval, plural
-
-TAIL = 0.01
-
-
-class Counts:
-    """Both samples of one measure, counted up to each edge, with an infinite edge at each end."""
-
-    def __init__(self, name: str, edges: np.ndarray, below: np.ndarray, draws: int) -> None:
-        self.name, self.draws = name, draws
-        self.edges = np.pad(edges, 1, constant_values=(-np.inf, np.inf))
-        padded = np.pad(below, ((0, 0), (1, 1)), constant_values=(0, draws))
-        self.surely, self.possibly, self.theirs = padded
-
-    def between(self, a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Both counts between edges a and b, the subject's as near the other as rounding allows."""
-        theirs = self.theirs[b] - self.theirs[a]
-        least, most = self.surely[b] - self.possibly[a], self.possibly[b] - self.surely[a]
-        return theirs.clip(least, most), theirs
-
-    def worst_range(self, a: np.ndarray, b: np.ndarray) -> tuple[float, str]:
-        ours, theirs = self.between(a, b)
-        p_values = urn_two_sided(ours, 2 * self.draws, ours + theirs, self.draws)
-        # Where several have underflowed, the one furthest out is the one to name.
-        i = int(np.lexsort((-((ours - theirs) ** 2) / (ours + theirs + 1), p_values))[0])
-        return a.size * float(p_values[i]), (
-            f"{self.name} is {interval(self.edges[a[i]], self.edges[b[i]])} in "
-            f"{plural(int(ours[i]), 'draw')}, against {theirs[i]:,} of the reference's"
-        )
-
-    def chi_square(self, a: np.ndarray, b: np.ndarray) -> tuple[float, str]:
-        ours, theirs = self.between(a, b)
-        cells = max(int(np.count_nonzero(ours + theirs)), 1)
-        ratio = max(float(((ours - theirs) ** 2 / np.maximum(ours + theirs, 1)).sum()) / cells, 1)
-        return float(np.exp(cells * (1 + np.log(ratio) - ratio) / 2)), (
-            f"the counts of {self.name} in {cells:,} cells differ from the reference's with "
-            f"{ratio:.3g} times the variance that chance gives"
-        )
-
-    def body(self) -> Iterator[tuple[float, str]]:
-        last = self.edges.size - 1
-        coarse = np.unique(np.linspace(0, last, 96).astype(int))
-        yield self.worst_range(*(coarse[side] for side in np.triu_indices(coarse.size, 1)))
-        for width in 4 ** np.arange((last.bit_length() + 1) // 2):
-            starts = np.arange(0, last, width)
-            cells = starts, np.minimum(starts + width, last)
-            yield self.worst_range(*cells)
-            yield self.chi_square(*cells)
-
-    def tails(self) -> Iterator[tuple[float, str]]:
-        # A tail is chosen by the pooled count, on which every test is conditional anyway.
-        pooled, last = (self.surely + self.theirs) / (2 * self.draws), self.edges.size - 1
-        lower, upper = np.flatnonzero(pooled <= TAIL), np.flatnonzero(pooled >= 1 - TAIL)
-        yield self.worst_range(np.append(0 * lower, upper), np.append(lower, 0 * upper + last))
-
-    def plot(self, overview: bool) -> Plot:
-        shown = np.unique(np.linspace(1, self.edges.size - 2, 200).astype(int))
-        ours, theirs = (x / self.draws for x in self.between(0 * shown, shown))
-        spread = 3 * np.sqrt(2 * theirs * (1 - theirs) / self.draws)
-        layers = (
-            layer("band", "expected", "3 standard errors", theirs, -spread, spread),
-            layer("line", "seen", "seen", theirs, ours - theirs),
-        )
-        labels = "the reference's CDF", "the subject's less the reference's"
-        return Plot(f"The CDF of {self.name}", *labels, layers, overview=overview)
 
 
 class Comparison(Check):
@@ -154,12 +86,27 @@ class SameTails(Comparison):
         return counts.tails()
 
 
+class SameMoments(Comparison):
+    """Has the subject the reference's centre, spread, skew and weight of tail?
+
+    Each draw gets the normal score of its rank among both samples, and the first four Hermite
+    polynomials of it are summed over each. Given the draws of both together, the difference of the
+    sums is sub-Gaussian, which bounds its tail. This sees small, smooth errors that no range does.
+    """
+
+    name = "same-moments"
+    fine = "the centre, spread, skew and weight of tail are the reference's"
+
+    def tests(self, counts: Counts) -> Iterator[tuple[float, str]]:
+        return counts.moments()
+
+
 class SameProjections(Comparison):
     """Do the columns depend on each other as the reference's do?
 
     Sums and differences of columns, the directions of least and most variance, two oblique
-    directions and the whitened distance from the centre are each compared as in `same-law` and
-    `same-tails`.
+    directions and the whitened distance from the centre are each compared as in `same-law`,
+    `same-tails` and `same-moments`.
     """
 
     name = "same-projections"
@@ -175,3 +122,4 @@ class SameProjections(Comparison):
     def tests(self, counts: Counts) -> Iterator[tuple[float, str]]:
         yield from counts.body()
         yield from counts.tails()
+        yield from counts.moments()

@@ -85,7 +85,7 @@ class References(Context):
         return sentence, {"detectable_cdf_error": error}
 
     def _name(self, column: int) -> str:
-        return f"column {column}" if self.target.shape else "a value"
+        return f"column {column}" if self.target.shape else "the value"
 
 
 class Block:

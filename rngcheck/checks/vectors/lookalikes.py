@@ -37,8 +37,8 @@ def lookalike(setting: Setting, rounding: Rounding) -> str:
         return ""
     # Two samples of one law differ by about half as much as the two halves of one do.
     noise = float(((first - second) ** 2).sum()) / 2
-    nearest = np.nanmin([distance for distance, _ in distances])
-    if nearest > min(distances[0][0] / 5, 10 * noise):
+    nearest = min(distance for distance, _ in distances)
+    if not nearest <= min(distances[0][0] / 5, 10 * noise):
         return ""
     return " Or: ".join(dict.fromkeys(bug for d, bug in distances[1:] if d <= 1.5 * nearest))
 

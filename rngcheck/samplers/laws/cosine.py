@@ -6,6 +6,7 @@ import numpy as np
 
 from rngcheck.samplers.base import Sampler
 from rngcheck.samplers.methods.rejection import accepting, in_box
+from rngcheck.targets import from_cdf, from_density
 
 
 def exp_cos_squared() -> Sampler:
@@ -13,7 +14,6 @@ def exp_cos_squared() -> Sampler:
 
     K = sqrt(e) / I0(1/2) = 1.550303.
     """
-    from rngcheck.targets import from_density
 
     def density(x: np.ndarray) -> np.ndarray:
         return np.exp(np.cos(x) ** 2)
@@ -28,7 +28,6 @@ def cosine() -> Sampler:
 
     K = 4 / pi, and pi is not used to draw.
     """
-    from rngcheck.targets import from_cdf
 
     def cdf(y: np.ndarray) -> np.ndarray:
         return 2 / np.pi * np.arcsin(y)

@@ -4,6 +4,7 @@ import numpy as np
 
 from rngcheck.samplers.base import Sampler
 from rngcheck.samplers.parameters import real
+from rngcheck.targets import from_cdf
 
 
 def rayleigh_type(b: float = 1.0) -> Sampler:
@@ -11,8 +12,6 @@ def rayleigh_type(b: float = 1.0) -> Sampler:
 
     For b from 0 to 10,000. Beyond that the law is only a few million floats wide.
     """
-    from rngcheck.targets import from_cdf
-
     b = real("b", b, 0, 10_000)
 
     def cdf(x: np.ndarray) -> np.ndarray:

@@ -10,9 +10,9 @@ import numpy as np
 
 from rngcheck.errors import InputError
 from rngcheck.samplers.base import Curve, Sampler
-from rngcheck.samplers.methods.functions import on_arrays
-from rngcheck.samplers.parameters import bounds
+from rngcheck.samplers.parameters import bounds, on_arrays
 from rngcheck.samplers.uniforms import CHUNK, LEAST, positive
+from rngcheck.targets import from_cdf
 
 TOLERANCE = 2.0**-48
 INTERPOLATIONS = 8
@@ -35,14 +35,13 @@ def inversion(
         raise InputError("inversion needs a quantile function, or cdf= to invert numerically.")
     support, target = bounds("support", support), None
     if cdf is not None:
-        from rngcheck.targets import from_cdf
-
         target = from_cdf(cdf, support=support, discrete=discrete)
     if quantile is None:
         invert = inverse(on_arrays("cdf", cdf), support, discrete)
     else:
         invert = on_arrays("quantile", quantile)
-    return Sampler(lambda rng, n: invert(positive(rng, n)), target)
+    kind = np.int64 if discrete else float
+    return Sampler(lambda rng, n: invert(positive(rng, n)).astype(kind, copy=False), target)
 
 
 def inverse(cdf: Curve, support: tuple[float, float], discrete: bool = False) -> Curve:
@@ -65,7 +64,7 @@ def inverse(cdf: Curve, support: tuple[float, float], discrete: bool = False) ->
         cell = np.searchsorted(heights, u)
         below, above = np.maximum(cell - 1, 0), np.minimum(cell, knots.size - 1)
         x = _refine(at, u, knots[below], knots[above], heights[below], heights[above])
-        return np.floor(x).astype(np.int64) if discrete else x
+        return np.floor(x) if discrete else x
 
     return lambda u: np.concatenate([solve(u[i : i + CHUNK]) for i in range(0, u.size or 1, CHUNK)])
 

@@ -10,11 +10,11 @@ import numpy as np
 
 from rngcheck.errors import InputError, SubjectError
 from rngcheck.samplers.base import Curve, Draw, Envelope, Sampler
-from rngcheck.samplers.methods.functions import on_arrays
 from rngcheck.samplers.methods.inversion import inverse
-from rngcheck.samplers.parameters import HUGE, TINY, bounds, real
+from rngcheck.samplers.parameters import HUGE, TINY, bounds, on_arrays, real
 from rngcheck.samplers.trials import report_trials
 from rngcheck.samplers.uniforms import CHUNK, MOST_TERMS
+from rngcheck.targets import from_density
 
 Attempt = Callable[[np.random.Generator, int], tuple[np.ndarray, np.ndarray]]
 """Makes that many trials, and returns their values and which of them are accepted."""
@@ -124,8 +124,6 @@ def _mean_trials(name: str, mean: float) -> float:
 
 def _normalise(f: Curve, support: tuple[float, float]) -> tuple[Any, float]:
     """The target with density proportional to `f`, and the area under `f`."""
-    from rngcheck.targets import from_density
-
     target = from_density(f, support=support)
     # Any cell's area over its probability is the whole area. The median ignores cells with jumps.
     edges = inverse(target.cdf, support)(np.linspace(0.05, 0.95, 128))

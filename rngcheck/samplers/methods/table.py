@@ -9,6 +9,7 @@ import numpy as np
 
 from rngcheck.errors import InputError, unknown
 from rngcheck.samplers.base import Curve, Sampler
+from rngcheck.targets import from_table
 
 
 def table(
@@ -29,8 +30,6 @@ def table(
             f"there are {choices.size} values and {masses.size} weights. "
             "Give two flat lists of one length."
         )
-    from rngcheck.targets import from_table
-
     possible, locate = choices[masses > 0], methods[method](masses[masses > 0])
     return Sampler(lambda rng, n: possible[locate(rng.random(n))], from_table(values, weights))
 

@@ -151,7 +151,7 @@ def next_free(rng, n):
 
 
 def stratified(rng, n):
-    return rng.integers(0, 25, (n, 4)) + [0, 25, 50, 75]
+    return rng.integers(0, 25, (n, 4)) + np.arange(0, 100, 25)
 
 
 def one_subset_too_rare(rng, n):

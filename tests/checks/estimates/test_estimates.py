@@ -57,6 +57,16 @@ def test_an_estimator_that_beats_the_square_root_passes():
     assert_passes(lambda rng, n: 2 * ((np.arange(n) + rng.random(n)) / n).mean(), TARGET)
 
 
+@pytest.mark.parametrize("p", [0.0005, 0.0011, 0.003])
+def test_an_estimate_that_moves_in_steps_passes(p):
+    def estimate(n, rng):
+        hits, z = rng.binomial(n, p), 1.959964
+        centre, reach = hits + z * z / 2, z * math.sqrt(hits * (1 - hits / n) + z * z / 4)
+        return hits / n, (centre - reach) / (n + z * z), (centre + reach) / (n + z * z)
+
+    assert_passes(estimate, f"estimate(value={p})", draws=2**13)
+
+
 def test_an_exact_estimator_passes():
     assert_passes(lambda rng, n: montecarlo.mean(np.full(n, 0.1)), "estimate(value=0.1)")
 
@@ -104,5 +114,7 @@ def test_malformed_results_fail():
 def test_bad_input_is_refused():
     with pytest.raises(InputError, match="level must be"):
         audited(estimator(), "estimate(value=1, level=95)")
+    with pytest.raises(InputError, match="number of draws"):
+        audited(lambda rng: 1.0, TARGET)
     with pytest.raises(InputError, match="function"):
         audited(np.ones(500), TARGET)

@@ -95,6 +95,7 @@ FAULTS = [
     ("same-law", lambda rng, n: rng.normal(4, 2, n).round().clip(0), poisson),
     ("same-tails", lambda rng, n: normal(rng, n).clip(-3.5, 3.5), normal),
     ("same-tails", lambda rng, n: normal(rng, n) * np.where(rng.random(n) < 4e-4, 50, 1), normal),
+    ("same-moments", lambda rng, n: 1.016 * normal(rng, n), normal),
     ("same-projections", lambda rng, n: rng.normal(0, np.diag(COV) ** 0.5, (n, 3)), correlated),
     ("same-projections", t_vectors(shared=False), t_vectors(shared=True)),
     ("same-projections", lambda rng, n: singular(rng, n) + rng.normal(0, 1e-4, (n, 3)), singular),
