@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import re
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -31,6 +32,7 @@ LEAST_WORDS = 1000
 SLOWDOWN = 16
 """A battery asks this many times less of a source that costs an interpreter's step a word."""
 
+_SLOW_CALL = 2**14
 _STRUCTURES = ("period", "lcg-recovery", "lags", "lattice", "spectral")
 
 
@@ -68,10 +70,9 @@ class WordDataSubject(Subject):
 
     def open(self) -> Plan:
         options = self.options
-        word_bytes = {"u8": 1, "u16": 2, "u32": 4, "i32": 4, "f32": 4}.get(
-            self.input.format or "", 8
-        )
-        n = planned_words(options, word_bytes)
+        # A raw format's name holds its width, as in u32. Other values are read into 8 bytes.
+        width = re.match(r"[uif](8|16|32|64)", (self.input.format or "").lower())
+        n = planned_words(options, int(width[1]) // 8 if width else 8)
         source = self.input.open(options.seed, n, words=True, timeout=options.timeout)
         try:
             return _DataPlan(source, options)
@@ -162,8 +163,12 @@ class _GeneratorPlan(_WordPlan):
         )
 
     def read(self, index: int, start: int, n: int) -> tuple[np.ndarray, np.ndarray]:
-        with guarded("generator"):
-            outputs = self.generator.outputs(n)
+        # The timeout holds for each call, so a slow generator is given short ones.
+        step, parts = _SLOW_CALL if self.generator.slow else n, []
+        for done in range(0, n, step):
+            with guarded("generator"):
+                parts.append(self.generator.outputs(min(step, n - done)))
+        outputs = np.concatenate(parts) if len(parts) > 1 else parts[0]
         return self.generator.to_words(outputs, start), outputs
 
     def conclude(self, draws: int, findings: Sequence[Finding]) -> Conclusion:

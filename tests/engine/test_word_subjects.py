@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from verdicts import assert_fails, assert_passes, audited
 from word_streams import lcg, sometimes, sound
 
@@ -112,9 +114,17 @@ def test_a_format_mistake_is_named(from_file, content, format, hint):
     assert hint in result.diagnosis
 
 
-def test_a_fraction_among_whole_numbers_is_refused():
-    with pytest.raises(InputError, match=r"0\.5 stands among whole numbers"):
-        audited(np.append(sound(2**20), 0.5), checks=["ks"])
+@pytest.mark.parametrize(("stray", "among"), [(0.5, "whole numbers"), (-1, "values of 32 bits")])
+def test_a_late_value_of_another_kind_is_refused(stray, among):
+    with pytest.raises(InputError, match=f"{stray} stands among {among}"):
+        audited(np.append(sound(2**20), stray), checks=["ks"])
+
+
+@settings(derandomize=True, max_examples=40, deadline=None)
+@given(st.integers(2, 64), st.integers(4, 13), st.integers(-1, 1))
+def test_no_width_or_length_of_sound_words_is_accused(bits, power, off):
+    words = sound((2**power + off) * max(1, 32 // bits), bits)
+    assert audited(words, strict=True).verdict != "fail"
 
 
 @pytest.mark.parametrize("n", [0, 1, 20, 300, 999])

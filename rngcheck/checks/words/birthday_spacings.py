@@ -27,7 +27,7 @@ class BirthdaySpacings(WordCheck):
     """
 
     name = "birthday-spacings"
-    least = _SMALL
+    least = 2 * _SMALL
 
     def count(self, block: Block) -> Tally:
         tally = {}

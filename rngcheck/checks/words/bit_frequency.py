@@ -69,7 +69,7 @@ class BitFrequency(WordCheck):
         return Plot(
             "The bits of the first outputs",
             "output",
-            "bit, the highest at the top",
+            "bit, counted from the top",
             (layer("image", "seen", x=cells.shape, y=cells),),
             caption="A sound generator shows no stripe or pattern.",
             overview=True,

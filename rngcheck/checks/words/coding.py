@@ -18,8 +18,8 @@ _DECIMAL_MARGIN = 4
 class Coding:
     """A map that takes a sound generator's values to uniform words of `bits` bits.
 
-    Floats are first counted in steps of their `grid`. Whole numbers that fill `bits` bits are the
-    words. Others are taken to be the `span` numbers from `low` up.
+    Floats are first counted in steps of their `grid`. Whole numbers from `low` up that fill `bits`
+    bits are the words. Others are taken to be the `span` numbers from `low` up.
     """
 
     bits: int
@@ -32,6 +32,8 @@ class Coding:
         whole = _whole(values) if self.grid is None else _steps(values, self.grid, rng)
         if self.span is not None:
             return self._spread(whole, self.span, rng)
+        if self.grid is None and self.bits < 8 * whole.itemsize:
+            self._require_in_range(whole)
         unsigned = whole.view(f"u{whole.itemsize}")
         words = unsigned.astype(np.uint32 if self.bits <= 32 else np.uint64, copy=False)
         return words if self.bits == 8 * whole.itemsize else words & 2**self.bits - 1
@@ -47,6 +49,14 @@ class Coding:
                 f"the values were judged as uniform from {self.low} to {self.low + self.span - 1}"
             )
         return f"the values were judged as {self.bits}-bit words"
+
+    def _require_in_range(self, whole: np.ndarray) -> None:
+        outside = (whole < self.low) | (whole > self.low + 2**self.bits - 1)
+        if outside.any():
+            raise InputError(
+                f"{whole[outside.argmax()]} stands among values of {self.bits} bits. "
+                "Correct or remove it."
+            )
 
     def _spread(self, whole: np.ndarray, span: int, rng: np.random.Generator) -> np.ndarray:
         """Spread each number over its share of the words, which leaves them exactly uniform."""
@@ -78,7 +88,7 @@ def find_coding(head: np.ndarray, stated_bits: int | None) -> Coding:
     bits = max(1, max(high, -low - 1).bit_length() + (low < 0))
     covered = (high - low + 1) / 2**bits
     if low == high or head.size * covered ** (head.size - 1) > 1e-4:
-        return Coding(bits)
+        return Coding(bits, low=-(2 ** (bits - 1)) if low < 0 else 0)
     return Coding(min((high - low).bit_length(), 32), low=low, span=high - low + 1)
 
 

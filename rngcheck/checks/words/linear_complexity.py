@@ -68,17 +68,22 @@ class LinearComplexity(WordCheck):
         if block.index:
             return None
         effort = self.context.effort
-        trials = [(bit, _EVERY_BIT[effort]) for bit in range(self.bits)]
-        for bit, lengths in ((0, _LOWEST_BIT), (self.bits - 1, _TOP_BIT)):
-            trials[bit] = bit, lengths[effort]
-        profiles = {bit: _profile(Field(bit, 1).of(block.words[:n])) for bit, n in trials}
+        lengths = dict.fromkeys(range(self.bits), _EVERY_BIT)
+        lengths |= {0: _LOWEST_BIT, self.bits - 1: _TOP_BIT}
+        profiles = {
+            (bit, 1): _profile(Field(bit, 1).of(block.words[: n[effort]]))
+            for bit, n in lengths.items()
+        }
+        # This is the lowest bit of a 64-bit generator whose words were read as halves.
+        profiles[0, 2] = _profile(block.words[::2][: _EVERY_BIT[effort]] & 1)
         return {"profiles": profiles, "matrix": self._shortfall(block.words, _MATRIX[effort])}
 
     def judge(self, tally: Tally, threshold: float) -> Finding:
         profiles = tally["profiles"]
         evidence = strongest(self._tests(tally))
-        plots = [_plot(profiles[evidence.details["bit"]])] if "bit" in evidence.details else []
-        longest = profiles[0][-1][0] // 2 - 32
+        key = evidence.details.get("bit"), evidence.details.get("stride")
+        plots = [_plot(profiles[key])] if key in profiles else []
+        longest = profiles[0, 1][-1][0] // 2 - 32
         fine = (
             f"no bit follows a short linear recurrence; the lowest, none of up to {longest:,} terms"
         )
@@ -93,14 +98,15 @@ class LinearComplexity(WordCheck):
         return size, size - rank(matrix)
 
     def _tests(self, tally: Tally) -> Iterator[Evidence]:
-        for bit, profile in tally["profiles"].items():
+        for (bit, stride), profile in tally["profiles"].items():
             n, length = profile[-1]
             yield Evidence(
                 2.0 ** min(0, 2 * length - n),
-                f"bit {bit} follows a linear recurrence of order {length:,} over GF(2), "
-                f"where {n:,} random bits would need about {n // 2:,}",
+                f"bit {bit}{' of every second word' * (stride > 1)} follows a linear recurrence "
+                f"of order {length:,} over GF(2), where "
+                f"{n:,} random bits would need about {n // 2:,}",
                 length,
-                {"bit": bit, "complexity": length},
+                {"bit": bit, "stride": stride, "complexity": length},
             )
         size, short = tally["matrix"]
         yield Evidence(

@@ -101,7 +101,12 @@ def test_mt19937_has_a_note_and_fails_only_when_strict():
 
 def test_a_linear_bit_is_found_among_sound_ones():
     found = finding("linear-complexity", sound(2**13) & 0xFFFFFF7F | xorshift32() & 0x80)
-    assert (found.verdict, found.details) == ("note", {"bit": 7, "complexity": 32})
+    assert (found.verdict, found.details) == ("note", {"bit": 7, "stride": 1, "complexity": 32})
+
+
+def test_a_linear_lowest_bit_is_found_in_words_read_as_halves():
+    halves = np.stack([xorshift32(), sound(2**13)], axis=1).ravel()
+    assert "bit 0 of every second word" in finding("linear-complexity", halves).message
 
 
 def test_a_relation_among_different_bits_is_found():
