@@ -70,12 +70,15 @@ def _render(name: str, result: AuditResult, baseline: AuditResult | None, standa
 
 
 def _entry(index: int, subject: SubjectResult, rank: int) -> Entry:
-    findings = summary.in_order(subject)
-    plots = [(f, plot) for f in findings for plot in sorted(f.plots, key=_marks_no_fault)]
+    sources: dict[Plot, Finding] = {}  # checks that share a plot show it once
+    for finding in summary.in_order(subject):
+        for plot in sorted(finding.plots, key=_marks_no_fault):
+            sources.setdefault(plot, finding)
+    plots = list(sources)
     if subject.verdict == "pass":
-        plots = [(finding, plot) for finding, plot in plots if plot.overview][:1]
+        plots = [plot for plot in plots if plot.overview][:1]
     shown = plots if rank < MOST_FULLY_PLOTTED else plots[:1]
-    figures = [(finding, _draw(plot)) for finding, plot in shown]
+    figures = [(sources[plot], _draw(plot)) for plot in shown]
     status, notes = summary.status(subject), summary.having(subject, "note")
     return Entry(index, subject, status, notes, figures, len(plots) - len(shown))
 

@@ -71,6 +71,12 @@ def test_a_failed_subject_has_every_plot_and_a_passing_one_its_overview():
     assert Page(render_html(audit(failed))).plots() == [evidence[0], *evidence, overview]
 
 
+def test_a_plot_that_two_checks_share_is_shown_once():
+    findings = tuple(finding(check, "fail", plots=plots()[:1]) for check in "ab")
+    page = Page(render_html(audit(subject(verdict="fail", expect="fail", findings=findings))))
+    assert page.plots() == ["Histogram"]
+
+
 def test_plots_that_are_left_out_are_owned_up_to(monkeypatch):
     monkeypatch.setattr(html, "MOST_FULLY_PLOTTED", 1)
     assert "5 more plots" in Page(render_html(audit(*[mixed().subjects[3]] * 2))).text
