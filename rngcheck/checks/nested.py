@@ -27,7 +27,7 @@ OF_LAW = tuple(
     for kind in draws.CHECKS
     if not issubclass(kind, DependenceCheck | FeedingCheck | Period | RejectionCount)
 )
-ANY_LAW = from_cdf(lambda x: x, (0, 1))
+ANY_LAW = from_cdf(lambda x: 0.5 + np.arctan(x) / np.pi)
 """Stands in for the law where only order is judged, which does not depend on it."""
 
 

@@ -21,10 +21,11 @@ from rngcheck.targets.vectors.rounding import Rounding
 
 MOST_CELLS = 2**14
 PROJECTION_CELLS = 128
+MODULUS = 120
 
 
 class References(Context):
-    """`edges` holds the edges of each measure by name: of the columns, then of any projections."""
+    """`edges` holds the edges of each measure by name: of the columns, then of the others."""
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
@@ -65,13 +66,15 @@ class References(Context):
         if self.projections:
             # An entry that is computed from the others is rounded as coarsely as they are.
             error += 2 * ULPS * self.eps * abs(finite).max(axis=0)
-        rounded = np.where(self.exact[:, None], 0.0, error)
-        for j in ends(len(x)):
-            yield Measure(self._name(j), x[j], rounded[j])
+        error[self.exact] = 0.0
         if self.projections:
-            yield from self.projections.of(
-                x, rounded + 1e-14 * (abs(finite) + abs(self.projections.centre))
-            )
+            error += self.projections.column_noise
+        for j in ends(len(x)):
+            yield Measure(self._name(j), x[j], error[j])
+        if self.projections:
+            yield from self.projections.of(x, error)
+        elif self.exact[0]:
+            yield Measure(f"the value modulo {MODULUS}", x[0] % MODULUS, error[0])
 
     def view(self, calls: Calls) -> Block:
         return Block(self, calls)

@@ -42,10 +42,8 @@ class Counts:
         p_values = urn_two_sided(ours, 2 * self.draws, ours + theirs, self.draws)
         # Where several have underflowed, the one furthest out is the one to name.
         i = int(np.lexsort((-((ours - theirs) ** 2) / (ours + theirs + 1), p_values))[0])
-        low, high = self.edges[[a[i], b[i]]]
-        where = number(high) if np.isclose(low, high, 1e-13, 1e-300) else interval(low, high)
         return a.size * float(p_values[i]), (
-            f"{self.name} is {where} in "
+            f"{self.name} is {_range(*self.edges[[a[i], b[i]]])} in "
             f"{plural(int(ours[i]), 'draw')}, against {theirs[i]:,} of the reference's"
         )
 
@@ -102,3 +100,17 @@ class Counts:
         )
         labels = "the reference's CDF", "the subject's less the reference's"
         return Plot(f"The CDF of {self.name}", *labels, layers, overview=overview)
+
+
+def _range(low: float, high: float) -> str:
+    """Name the range above `low` up to `high`, either of which may lie just short of an integer."""
+    if np.isclose(low, high, 1e-13, 1e-300):
+        return number(high)
+    first, after = np.nextafter([low, high], np.inf)
+    if np.isinf(low):
+        return f"below {number(after)}" if after % 1 == 0 else interval(low, high)
+    if first % 1 and after % 1:
+        return interval(low, high)
+    start = f"at least {number(first)}" if first % 1 == 0 else f"above {number(low)}"
+    end = f"below {number(after)}" if after % 1 == 0 else f"at most {number(high)}"
+    return start if np.isinf(high) else f"{start} and {end}"

@@ -48,41 +48,32 @@ def cut(measure: Measure, cells: int) -> np.ndarray:
 
 
 class Projections:
-    """Linear combinations of the standardised columns, and their distance from the centre."""
+    """Linear combinations of the standardised columns, and their distance from the centre.
+
+    Where a variance is zero, a sampler's factorisation may leave noise of about sqrt(eps) times the
+    largest scale. `column_noise` and `noise` allow for it in such columns and projections.
+    """
 
     def __init__(self, pilot: np.ndarray, eps: float) -> None:
         d, pilot = len(pilot), np.nan_to_num(pilot, posinf=0, neginf=0)
-        self.centre = np.median(pilot, axis=1, keepdims=True)
-        distance = abs(pilot - self.centre)
-        scale = np.where(
-            (typical := np.quantile(distance, 0.9, axis=1)) > 0, typical, distance.max(axis=1)
-        )
-        # A constant column may carry rounding noise, which must not be scaled up.
-        self.scale = np.maximum(scale, eps**0.5 * scale.max() or 1.0)[:, None]
+        self.centre, spread = np.median(pilot, axis=1, keepdims=True), _spread(pilot)
+        noise = 10 * (d * eps) ** 0.5 * spread.max()
+        self.column_noise = np.where(spread <= 1e-7 * spread.max(), noise, 0.0)
+        self.scale = np.maximum(spread, noise or 1.0)
         y = (pilot - self.centre) / self.scale
         reach = abs(y).max(axis=0)
         variances, axes = np.linalg.eigh(np.cov(y[:, reach <= np.quantile(reach, 0.99)]))
-        unit = np.eye(d)
-        weights = {"the sum of the standardised columns": np.ones(d)}
-        for i, j in itertools.combinations(ends(d, 4), 2):
-            weights[f"standardised column {i} plus column {j}"] = unit[i] + unit[j]
-            weights[f"standardised column {i} less column {j}"] = unit[i] - unit[j]
-        weights["the direction of least variance"] = axes[:, 0]
-        weights["the direction of most variance"] = axes[:, -1]
-        for i, row in enumerate(np.random.default_rng(0).standard_normal((2, d))):
-            weights[f"oblique projection {i}"] = row
-        self.names, self.weights = list(weights), np.array(list(weights.values()))
-        # Where a variance is zero, a factorisation may leave noise of about sqrt(eps).
-        noise = 10 * (d * eps) ** 0.5 * abs(self.weights / self.scale.T).sum(axis=1) * scale.max()
-        flat = np.quantile(
-            abs(self.weights @ y - np.median(self.weights @ y, axis=1)[:, None]), 0.9, axis=1
-        )
-        self.noise = np.where(flat < noise, noise, 0.0)[:, None]
         wide = variances > 1e-4 * variances[-1]
         self.white = (axes[:, wide] / np.sqrt(variances[wide])).T
+        self.names, weights = zip(*_directions(axes), strict=True)
+        self.weights = np.array(weights)
+        allowed = abs(self.weights) @ (noise / self.scale)
+        self.noise = np.where(_spread(self.weights @ y) < allowed, allowed, 0.0)
 
     def of(self, x: np.ndarray, error: np.ndarray) -> Iterator[Measure]:
-        y, error = (x - self.centre) / self.scale, error / self.scale
+        y = (x - self.centre) / self.scale
+        # The sums here are rounded too, and must not split an atom.
+        error = error / self.scale + 1e-14 * (1 + abs(y))
         errors = abs(self.weights) @ error + self.noise * np.maximum(1, abs(y).max(axis=0))
         yield from map(Measure, self.names, self.weights @ y, errors)
         yield Measure(
@@ -90,3 +81,23 @@ class Projections:
             np.linalg.norm(self.white @ y, axis=0),
             np.linalg.norm(abs(self.white) @ error, axis=0),
         )
+
+
+def _spread(x: np.ndarray) -> np.ndarray:
+    """For each row, the distance from its median that holds most of it, or failing that all."""
+    distance = abs(x - np.median(x, axis=1, keepdims=True))
+    most, every = np.quantile(distance, 0.9, axis=1), distance.max(axis=1)
+    return np.where(most > 1e-7 * every, most, every)[:, None]
+
+
+def _directions(axes: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
+    d = len(axes)
+    unit = np.eye(d)
+    yield "the sum of the standardised columns", np.ones(d)
+    for i, j in itertools.combinations(ends(d, 4), 2):
+        yield f"standardised column {i} plus column {j}", unit[i] + unit[j]
+        yield f"standardised column {i} less column {j}", unit[i] - unit[j]
+    yield "the direction of least variance", axes[:, 0]
+    yield "the direction of most variance", axes[:, -1]
+    for i, row in enumerate(np.random.default_rng(0).standard_normal((2, d))):
+        yield f"oblique projection {i}", row

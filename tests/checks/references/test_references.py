@@ -50,6 +50,10 @@ SOUND = {
     "a constant": (lambda rng, n: np.ones(n), lambda rng, n: np.ones(n)),
     "vectors": (lambda rng, n: rng.standard_normal((n, 3)) @ np.linalg.cholesky(COV).T, correlated),
     "singular vectors": (lambda rng, n: rng.standard_normal((n, 2)) @ FLAT.T, singular),
+    "a column that is all but constant": (
+        lambda rng, n: rng.normal([0, 5], [1, 0], (n, 2)),
+        lambda rng, n: rng.normal([0, 5], [1, 1e-8], (n, 2)),
+    ),
     "tiny alphas": (dirichlet_in_logs, lambda rng, n: rng.dirichlet([0.01] * 3, n)),
     "shuffles": (lambda rng, n: rng.random((n, 5)).argsort(), lambda rng: rng.permutation(5)),
 }
@@ -93,6 +97,11 @@ FAULTS = [
     ("same-law", lambda rng, n: 1.03 * normal(rng, n), normal),
     ("same-law", lambda rng, n: poisson(rng, n) + 1e-3, poisson),
     ("same-law", lambda rng, n: rng.normal(4, 2, n).round().clip(0), poisson),
+    (
+        "same-law",
+        lambda rng, n: rng.integers(0, 2**26, n).astype(np.float32).astype(int),
+        lambda rng, n: rng.integers(0, 2**26, n),
+    ),
     ("same-tails", lambda rng, n: normal(rng, n).clip(-3.5, 3.5), normal),
     ("same-tails", lambda rng, n: normal(rng, n) * np.where(rng.random(n) < 4e-4, 50, 1), normal),
     ("same-moments", lambda rng, n: 1.016 * normal(rng, n), normal),
@@ -106,6 +115,13 @@ FAULTS = [
 @pytest.mark.parametrize(("check", "subject", "reference"), FAULTS)
 def test_each_check_finds_a_fault_of_its_kind(check, subject, reference):
     assert_check_fails(check, subject, reference=reference)
+
+
+def test_a_count_that_starts_too_low_is_described():
+    def trials(rng, n):
+        return rng.geometric(0.2, n)
+
+    assert_fails(lambda rng, n: trials(rng, n) - 1, reference=trials, saying="is below 1 in")
 
 
 def test_the_wrong_shape_fails():
