@@ -73,8 +73,8 @@ class ItemByPosition(ArrangementCheck):
         taken, marked, n = places[1] - places[0], items[1] - items[0], self.context.n
         p_value, i = bonferroni(urn_two_sided(seen, n, marked, taken, draws))
         return p_value, (
-            f"{self.context.items(items[0][i], items[1][i])} fell in "
-            f"{span('position', places[0][i], places[1][i])} {count(seen[i])} times, "
+            f"{self.context.items(items[0][i], items[1][i])} fell {count(seen[i])} times in "
+            f"{span('position', places[0][i], places[1][i])}, "
             f"where {count(draws * taken[i] * (marked[i] / n))} were expected"
         )
 

@@ -59,6 +59,9 @@ class Coverage(Check):
         )
         bug = self._bug(stated, spread, runs) if p_value <= threshold else ""
         hint = "Are the draws dependent, or is n too small for the estimate to be nearly normal?"
+        if not spread / 1.25 <= stated <= spread * 1.25:
+            hint = "Is a variance used for a standard deviation, or a factor missing?"
+            hint += " Or are the draws dependent?" if stated < spread else ""
         return self.decide(
             p_value,
             threshold,

@@ -82,6 +82,7 @@ def test_the_variance_used_for_the_standard_deviation_is_named(error, sd):
 def test_other_slips_in_the_interval_are_named():
     assert_fails(estimator(np.std), TARGET, "not divided by sqrt(n)")
     assert_fails(estimator(lambda x: x.std() / x.size), TARGET, "divided by n rather")
+    assert_fails(estimator(lambda x: 2 * x.var() / math.sqrt(x.size)), TARGET, "a variance used")
     assert_fails(estimator(), "estimate(value=1.2)", "known value wrong")
 
 
