@@ -96,7 +96,7 @@ def read_npz(archive: zipfile.ZipFile, reading: Reading) -> Iterator[np.ndarray]
         reading.wanted = column
     else:
         arrays = [
-            n for n in names if math.prod(_npy_header(member(n), reading, True)[0]) > 1
+            n for n in names if math.prod(_npy_header(member(n), reading, any_dtype=True)[0]) > 1
         ] or names
         if reading.wanted and len(arrays) != 1:
             raise reading.error(str(unknown("array", reading.wanted, names)))

@@ -91,17 +91,18 @@ def to_array(
     if reading.labels:
         labels = [cell.strip() for cell in cells]
         if "" in labels:
-            raise reading.error(_complaint(""), where(labels.index("")))
+            raise reading.error(complaint(""), where(labels.index("")))
         return np.array(labels, dtype=object)
     values = [number(cell, decimal) for cell in cells]
     kinds = set(map(type, values))
     if type(None) in kinds:
         index = values.index(None)
-        raise reading.error(_complaint(cells[index].strip()), where(index))
+        raise reading.error(complaint(cells[index].strip()), where(index))
     return np.array(values, dtype=object if int in kinds else np.float64)
 
 
-def _complaint(cell: str) -> str:
+def complaint(cell: str) -> str:
+    """What is wrong with a cell that is no number, and the remedy."""
     if cell.lower() in _MISSING:
         what = f"{quoted(cell)} is a missing value" if cell else "the cell is empty"
         return f"{what}. Write NaN if the sampler returned that, or else remove it."

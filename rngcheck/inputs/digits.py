@@ -21,6 +21,8 @@ _DIGIT_BITS = {"bits": 1, "hex": 4}
 _VALUES = np.full(256, 255, np.uint8)
 _VALUES[list(b"0123456789abcdefABCDEF")] = [*range(16), *range(10, 16)]
 _TITLE_LINES = 3
+_BIT_WORDS = (8, 16, 24, 31, 32, 48, 63, 64)
+"""Groups of bits of any other length are a run that was wrapped."""
 
 
 def digits_format(text: Text) -> str | None:
@@ -28,21 +30,16 @@ def digits_format(text: Text) -> str | None:
     head = text.bare_head
     if _DIEHARDER.match(head):
         return "dieharder"
-    cells = head[: 2**16].split()
-    cells = cells[len(cells) // 2 :][:200]
-    if not cells:
-        return None
+    cells = head[: 2**16].replace(b", ", b" ").replace(b",\n", b"\n").split()
+    cells = cells[len(cells) // 2 :][:200]  # clear of any title
     bits = [cell for cell in cells if _WORD["bits"].fullmatch(cell)]
-    if len(bits) >= 0.9 * len(cells) and any(len(c) > 20 or c[:1] == b"0" != c for c in bits):
+    unlike_decimal = any(len(cell) > 20 or (len(cell) >= 8 and cell[:1] == b"0") for cell in bits)
+    if unlike_decimal and len(bits) >= 0.9 * len(cells):
         return "bits"
-    words = [cell for cell in cells if _WORD["hex"].fullmatch(cell.rstrip(b","))]
-    lettered = [
-        c
-        for c in words
-        if (c[1:2] in b"xX" and len(c) > 2) or not is_number(decode(c.rstrip(b",")))
-    ]
-    plain = len(words) >= 0.9 * len(cells) and any(re.search(rb"\d", cell) for cell in words)
-    return "hex" if plain and len(lettered) >= 0.25 * len(cells) else None
+    words = [cell for cell in cells if _WORD["hex"].fullmatch(cell)]
+    lettered = [word for word in words if b"x" in word.lower() or not is_number(word.decode())]
+    mostly = len(words) >= 0.9 * len(cells) and len(lettered) >= 0.25 * len(cells)
+    return "hex" if mostly and re.search(rb"\d", b"".join(words)) else None
 
 
 def read_dieharder(text: Text, reading: Reading) -> Iterator[np.ndarray]:
@@ -85,7 +82,7 @@ def read_digits(text: Text, reading: Reading) -> Iterator[np.ndarray]:
     longest = max(lengths, default=0)
     if reading.format == "bits" and not reading.words:
         yield from text.without_gaps(_run_of_digits(text, reading))
-    elif 8 <= step * longest <= 64 and len(lengths) > 1 and (step == 4 or _even(lengths)):
+    elif 8 <= step * longest <= 64 and len(lengths) > 1 and (step == 4 or longest in _BIT_WORDS):
         reading.bits = step * longest
         yield from text.without_gaps(_grouped_words(text, len(set(lengths)) == 1, reading))
     else:
@@ -113,20 +110,14 @@ def _only_bits(pieces: Iterator[np.ndarray], reading: Reading) -> Iterator[np.nd
         yield piece.astype(np.uint8)
 
 
-def _even(lengths: list[int]) -> bool:
-    """Whether groups of bits are words, padded or not, and not a run that was wrapped."""
-    return max(lengths) in (8, 16, 24, 31, 32, 48, 63, 64)
-
-
 def _group_lengths(text: Text, reading: Reading) -> list[int]:
     """Skip a title, and measure the head's groups of digits but the last, which may be cut."""
     word = _WORD[reading.format]
     lines = text.bare_head.replace(b",", b" ").split(b"\n")
     filled = [(i, line.split()) for i, line in enumerate(lines[:1000]) if line.strip()]
     for title, (index, cells) in enumerate(filled[: _TITLE_LINES + 1]):
-        if any(re.search(rb"\d", cell) and len(cell) > 3 for cell in cells[:1]) or all(
-            map(word.fullmatch, cells)
-        ):
+        damaged = len(re.findall(rb"\d", cells[0])) > len(cells[0]) // 2
+        if damaged or all(map(word.fullmatch, cells)):
             if title:
                 reading.remark(f"skipped the title {quoted(decode(lines[filled[0][0]]))}")
                 text.skip(index)
@@ -139,11 +130,8 @@ def _grouped_words(text: Text, padded: bool, reading: Reading) -> Iterator[np.nd
     assert reading.bits is not None
     word, step = _WORD[reading.format], _DIGIT_BITS[reading.format]
     digits = reading.bits // step
-    group = rb"(?:0[%b])?[%b]{%d,%d}" % (
-        *((b"b", b"01") if step == 1 else (b"xX", rb"\da-fA-F")),
-        digits if padded else 1,
-        digits,
-    )
+    prefix, digit = (b"0b", b"[01]") if step == 1 else (b"0[xX]", rb"[\da-fA-F]")
+    group = b"(?:%b)?%b{%d,%d}" % (prefix, digit, digits if padded else 1, digits)
     good = re.compile(rb"(?:\s*+%b(?!\S))*+\s*+" % group)
     for line, piece in text.pieces(b" \t,"):
         piece = without_comments(piece)[0].replace(b",", b" ")

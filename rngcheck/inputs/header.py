@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rngcheck.inputs.cells import is_number, meant_as_number
-from rngcheck.inputs.columns import Rows
+from rngcheck.inputs.columns import Rows, counts_up
 from rngcheck.inputs.limits import MAX_COLUMNS
 from rngcheck.inputs.reading import Reading, quoted
 
@@ -117,12 +117,13 @@ def _refuse_second_header(
 
 
 def _default_names(row: Sequence[str], below: Rows, reading: Reading, from_pandas: bool) -> bool:
+    """A stray 0 would fail a law that cannot give it. Where 0 recurs, one more does no harm."""
     if list(row) != [str(i) for i in range(len(row))]:
         return False
     if reading.wanted == "0":
         return True
-    cells = [cell for later in below[:100] for cell in later]
-    return from_pandas and len(cells) >= 20 and not any(c.lstrip("-").isdecimal() for c in cells)
+    firsts = [later[0] for later in below]
+    return from_pandas and len(below) >= 20 and "0" not in firsts and not counts_up(["0", *firsts])
 
 
 def _first_labels(rows: Rows, count: int, reading: Reading) -> int:

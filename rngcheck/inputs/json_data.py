@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -63,11 +63,13 @@ def _from_object(document: dict[str, Any], reading: Reading) -> Iterator[Item]:
     elif short := [name for name, array in arrays.items() if 100 * len(array) < longest]:
         reading.remark(f"skipped the short arrays {listed(short)}")
         arrays = {name: array for name, array in arrays.items() if name not in short}
+    values: Iterable[Any]
     if len(arrays) == 1:
         ((name, values),) = arrays.items()
         reading.column = name or None
     elif all(len(array) == longest for array in arrays.values()):
-        values = (dict(zip(arrays, row, strict=True)) for row in zip(*arrays.values(), strict=True))  # type: ignore[assignment]
+        rows = zip(*arrays.values(), strict=True)
+        values = (dict(zip(arrays, row, strict=True)) for row in rows)
     elif reading.wanted:
         raise reading.error(str(unknown("array", reading.wanted, arrays)))
     else:

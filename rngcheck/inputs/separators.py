@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -75,21 +76,22 @@ def _commas_inside_numbers(lines: list[str], reading: Reading) -> bool:
     later = cells[len(cells) // 2 :]
     if len(set(later) - set(numbers)) > 0.1 * len(set(later)):
         return False
-    if counts_up([cell.partition(",")[0] for cell in numbers]):
+    plain = set(numbers)
+    above = list(itertools.takewhile(lambda line: plain.isdisjoint(line.split()[-1:]), lines))
+    two_names = above and re.fullmatch(r"[^\s,]*,\S+", above[-1].strip())
+    if two_names or counts_up([cell.partition(",")[0] for cell in numbers]):
         return False
     if any(map(_NOT_TWO_INTEGERS.search, numbers)) or sum("," not in c for c in numbers) > 2:
         return True
-    above = lines[
-        : next(i for i, line in enumerate(lines) if line[:_JUDGED].split()[-1] in numbers)
-    ]
     if above:
         return "," not in above[-1]
-    if reading.width or reading.wanted:
+    examples = [cell for cell in numbers if "," in cell]
+    if reading.width or reading.wanted or not examples:
         return False
-    example = next(cell for cell in reversed(numbers) if "," in cell)
     raise reading.error(
-        f"{quoted(example)} may be one number or two. Give --format csv2 if the comma is a decimal "
-        "mark, or --column if it separates columns. If it sets off thousands, save without it."
+        f"{quoted(examples[0])} may be one number or two. Give --format csv2 if the comma is a "
+        f"decimal mark, or --column (1, 2 or {ALL}) if it separates values. If it sets off "
+        "thousands, save without it."
     )
 
 

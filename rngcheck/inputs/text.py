@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from rngcheck.inputs.cells import EXACT, to_array
+from rngcheck.inputs.cells import EXACT, complaint, to_array
 from rngcheck.inputs.decoding import Text, count_lines, decode, without_comments
 from rngcheck.inputs.layout import LIST_START, R_PREFIX, Flow, Table, find_layout
 from rngcheck.inputs.reading import Reading, quoted
@@ -49,7 +49,7 @@ def _read_table(text: Text, table: Table, reading: Reading) -> Iterator[np.ndarr
 
 
 def _table_cells(piece: bytes, line: int, table: Table, reading: Reading) -> np.ndarray:
-    lines = decode(piece).split("\n")
+    lines = decode(piece).rstrip("\n").split("\n")
     cells: list[str] = []
     starts: list[int] = []
 
@@ -77,20 +77,18 @@ def read_flow(text: Text, flow: Flow, reading: Reading) -> Iterator[np.ndarray]:
     delimiter = (flow.delimiter or " ").encode()
     separators = b" \t" + delimiter
     to_lines = bytes.maketrans(separators, b"\n" * len(separators))
-    no_value = re.compile(re.escape(delimiter) + rb"[ \t]*" + re.escape(delimiter) + rb"(?=.*\w)")
     column = Table(";", flow.decimal, 1, 1, [0])
-    pieces = ((line, without_comments(piece)[0]) for line, piece in text.pieces(separators))
+    pieces: Iterator[tuple[int, bytes]] = (
+        (line, without_comments(piece)[0]) for line, piece in text.pieces(separators)
+    )
     if flow.bracketed:
-        pieces = _inside_brackets(pieces, reading)  # type: ignore[assignment]
+        pieces = _inside_brackets(pieces, reading)
     before = 0
     for line, piece in pieces:
         if flow.prefixed:
             piece = R_PREFIX.sub(b"", piece)
-        if delimiter.strip() and (gap := no_value.search(piece)):
-            raise reading.error(
-                "a cell is empty. Write NaN if the sampler returned that, or else remove it.",
-                f"line {line + count_lines(piece[: gap.start()]):,}",
-            )
+        if delimiter.strip():
+            _refuse_empty_cells(piece, line, delimiter, reading)
         values = None
         if text.large and not reading.labels and b'"' not in piece:
             values = _with_pandas(piece.translate(to_lines), column)
@@ -100,9 +98,16 @@ def read_flow(text: Text, flow: Flow, reading: Reading) -> Iterator[np.ndarray]:
         yield values
 
 
+def _refuse_empty_cells(piece: bytes, line: int, delimiter: bytes, reading: Reading) -> None:
+    """Delimiters may pad the end of a line, but two in a row before a value hide a missing one."""
+    for run in re.finditer(rb"[%b][ \t]*[%b][ \t%b]*(.?)" % ((delimiter,) * 3), piece):
+        if run[1]:
+            raise reading.error(complaint(""), f"line {line + count_lines(piece[: run.start()]):,}")
+
+
 def _flow_cells(piece: bytes, line: int, before: int, flow: Flow, reading: Reading) -> np.ndarray:
     cell = re.compile(rf'"([^"]*)"|([^\s{re.escape(flow.delimiter or " ")}]+)')
-    rows = [cell.findall(each) for each in decode(piece).split("\n")]
+    rows = [cell.findall(each) for each in decode(piece).rstrip("\n").split("\n")]
     ends = list(itertools.accumulate(map(len, rows)))
 
     def where(i: int) -> str:

@@ -56,6 +56,10 @@ def test_decimal_integers_are_not_taken_for_hex_or_bits(tmp_path, template):
     assert values[0] == float(template.format(x=U32[0])) and about["format"] == "text"
 
 
+def test_padded_draws_of_0_and_1_are_not_taken_for_pairs_of_bits(tmp_path):
+    assert len(read(saved(tmp_path, lines("0{x}", BITS)))[0]) == len(BITS)
+
+
 def test_a_run_longer_than_a_line_may_be(tmp_path):
     assert read(saved(tmp_path, BITS * 300), words=True)[0].tolist() == U32 * 300
 

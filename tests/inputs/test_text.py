@@ -152,7 +152,7 @@ def test_a_bad_cell_is_named_by_its_line(tmp_path, parser, template, cell, row):
         ("x,k\n" + lines("{x},a") + "0.5\n", "line 302: '0.5' has 1 cell"),
         ("i,x\n" + lines("{i},{x}") + "301,1,5\n", "line 302: '301,1,5' has 3 cells"),
         (wrapped(5) + "1 2 oops 4\n", r"line 61 \(value 303\): 'oops'"),
-        (", ".join(CELLS) + ",, 3\n", "line 1: a cell is empty"),
+        (", ".join(CELLS) + ",, 3\n", "line 1: the cell is empty"),
         ("[0.1 0.2 ... 0.3]", "left values out"),
         (str(DRAWS.tolist())[:-9], "never closed"),
         ("[(0.1, 0.2), (0.3, 0.4)]", "line 1"),
@@ -181,6 +181,7 @@ PAIRS = "".join(f"{x},{y + 100}\n" for x, y in zip(CELLS, DRAWS, strict=True))
         ("a.csv", "a,b\n" + PAIRS, "'a', 'b'.*--column b", {"column": "A"}, DRAWS),
         ("a.csv", ",x\n7,0.5\n3,1.5\n", "may not be an index", {"column": "x"}, [0.5, 1.5]),
         ("a.csv", "Draws\n" + CSV, "is a title", {"column": "x"}, DRAWS),
+        ("a.csv", "a,b\n7,007\n3,012\n", "2 columns", {"column": "b"}, [7, 12]),
         ("a.csv", wrapped(5, ","), "--column all", {"column": "all"}, DRAWS),
         ("a.txt", PAIRS.replace(",", " "), "2 columns", {"column": "1"}, DRAWS),
         ("a.txt", "# u v\n" + PAIRS.replace(",", " "), "'u', 'v'", {"column": "u"}, DRAWS),
@@ -206,7 +207,12 @@ def test_a_wrong_column(tmp_path, column, message):
 
 def test_a_first_draw_of_zero_is_kept(tmp_path):
     assert read(saved(tmp_path, "0\n" + lines("{x}")))[0][0] == 0
-    assert read(saved(tmp_path, "0\n" + lines("{x}", COUNTS), "a.csv"))[0][0] == 0
+    assert len(read(saved(tmp_path, lines("{x}", [0, 2, 5] * 20), "a.csv"))[0]) == 60
+
+
+def test_the_header_that_pandas_gives_to_integers_is_not_a_draw(tmp_path):
+    path = saved(tmp_path, pd.Series(COUNTS).to_csv(index=False), "a.csv")
+    assert read(path)[0].tolist() == COUNTS
 
 
 def test_rows_for_a_target_of_several_dimensions(tmp_path, parser):
