@@ -163,7 +163,7 @@ def _subject(subject: SubjectResult, findings: Sequence[Finding], in_full: bool)
     status = summary.status(subject)
     size = f"  ({plural(subject.draws, 'draw')})" if subject.draws else ""
     yield Line(f"{LABELS[status]}  ", subject.name + size)
-    if (in_full or status != "pass") and (read := summary.what_was_read(subject)):
+    if read := summary.what_was_read(subject):
         yield Line("  read: ", read)
     width = max((len(finding.check) for finding in findings), default=0)
     for finding in findings:

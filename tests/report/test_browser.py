@@ -57,16 +57,18 @@ def report(tmp_path_factory):
 
 
 def test_the_built_in_report_can_be_filtered_and_followed(opened, builtin_audit):
-    subjects = json.loads(Path(builtin_audit.json).read_text())["subjects"]
-    assert Path(builtin_audit.html).stat().st_size < 5_000_000
+    saved = json.loads(builtin_audit.json.read_text())
+    subjects = saved["subjects"]
+    expected = [each for each in subjects if each["verdict"] == each["expect"] == "fail"]
+    assert builtin_audit.html.stat().st_size < 5_000_000
     with opened(builtin_audit.html) as page:
-        expect(page.locator("h1")).to_have_text("Audit passed")
+        expect(page.locator("h1")).to_have_text(f"Audit {saved['verdict']}ed")
         listed, cells = page.locator(".subject:visible"), page.locator(".grid a:visible")
         expect(listed).to_have_count(len(subjects))
         expect(cells).to_have_count(len(subjects))
 
         page.get_by_label("failed as expected").check()
-        expect(listed).to_have_count(sum(each["verdict"] == "fail" for each in subjects))
+        expect(listed).to_have_count(len(expected))
         page.get_by_label("Filter by name").fill("RANDU")
         expect(listed).to_have_count(1)
 

@@ -1,21 +1,16 @@
 """`rngcheck report`, run as a user runs it."""
 
 import os
-import subprocess
-import sys
 
 import pytest
+from command import rngcheck
 from example_results import audit, mixed, subject
 
 
 @pytest.fixture
 def report(tmp_path):
-    def run(*words):
-        command = [sys.executable, "-m", "rngcheck", "report", *words]
-        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-
     mixed().to_json(tmp_path / "audit.json")
-    return run
+    return lambda *words: rngcheck("report", *words, cwd=tmp_path)
 
 
 def test_it_draws_the_same_report_as_the_audit_did(report, tmp_path):

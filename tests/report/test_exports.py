@@ -39,7 +39,7 @@ def test_junit_of_an_unfinished_audit_is_not_green(result):
     assert junit(result).get("errors") == "1"
 
 
-@settings(max_examples=60, derandomize=True, deadline=None, database=None)
+@settings(max_examples=60)
 @given(st.sampled_from(HOSTILE) | st.text(st.characters(exclude_categories=()), min_size=1))
 def test_junit_is_valid_whatever_the_text(text):
     assert junit(saying(text)).find(".//testcase").get("name") == printable(text)

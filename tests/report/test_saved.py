@@ -139,7 +139,7 @@ ANY_JSON = st.recursive(
 )
 
 
-@settings(max_examples=250, derandomize=True, deadline=None, database=None)
+@settings(max_examples=250)
 @given(st.data(), ANY_JSON)
 def test_a_damaged_file_is_refused_or_drawn(reload, data, value):
     document = strict(render_json(audit(saying("x").subjects[0])))

@@ -111,7 +111,7 @@ LAYERS = st.builds(Layer, MARKS, st.just("seen"), st.just(""), VALUES, VALUES, V
 SCALES = st.sampled_from(["linear", "log"])
 
 
-@settings(max_examples=400, derandomize=True, deadline=None, database=None)
+@settings(max_examples=400)
 @given(st.lists(LAYERS, max_size=2), SCALES, SCALES)
 def test_any_data_is_drawn_inside_the_picture(layers, x_scale, y_scale):
     svg = drawn(*layers, x_scale=x_scale, y_scale=y_scale)
