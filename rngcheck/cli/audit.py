@@ -1,5 +1,6 @@
 """`rngcheck audit`."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -40,7 +41,7 @@ def audit(
         str | None, _option("--format", metavar="NAME", help="The data's format, as in u32 or f64.")
     ] = None,
     column: Annotated[
-        str | None, _option("--column", metavar="NAME", help="The column that holds the draws.")
+        str | None, _option("--column", metavar="NAME", help="The column of draws, or all.")
     ] = None,
     battery: Annotated[
         str | None, _option("--battery", metavar="NAME", help="quick, standard (default) or deep.")
@@ -99,6 +100,9 @@ def audit(
     With nothing named, this runs ./rngcheck.toml, or [tool.rngcheck] in pyproject.toml, or else the
     built-in audit. Several --generator and --sampler give every pair.
     """
+    from rngcheck.cpu import fast_sort_environment
+
+    os.environ.update(fast_sort_environment())
     from rngcheck.cli.auditing import run_audit
     from rngcheck.errors import InputError
     from rngcheck.report.outputs import Outputs

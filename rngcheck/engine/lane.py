@@ -28,7 +28,9 @@ _FRAME = re.compile(r'  File "(?P<file>.*)", line (?P<line>\d+) in (?P<name>.*)'
 class Lane:
     """The process is spawned, not forked, and does not import the caller's main module."""
 
-    def __init__(self) -> None:
+    def __init__(self, environment: dict[str, str] | None = None) -> None:
+        self._environment = {name: os.environ.get(name, "1") for name in _ONE_THREAD}
+        self._environment |= environment or {}
         self._pool: ProcessPoolExecutor | None = None
         self._lock, self._closed = threading.Lock(), False
 
@@ -73,7 +75,7 @@ class Lane:
                     1,
                     initializer=worker.start,
                     initargs=(self._folder.name, os.getpid()),
-                    env={name: os.environ.get(name, "1") for name in _ONE_THREAD},
+                    env=self._environment,
                 )
             return self._pool.submit(*call), Path(self._folder.name)
 
@@ -95,7 +97,7 @@ def _import(module: str) -> None:
 
 def _cause_of_death(last_words: str, error: BaseException) -> SubjectError:
     """Read faulthandler's report: the main thread comes last, with its newest frame first."""
-    frames = list(_FRAME.finditer(last_words.strip().rpartition("\n\n")[2]))
+    frames = list(_FRAME.finditer(last_words.rpartition("(most recent call first)")[2]))
     ours = next((i for i, frame in enumerate(frames) if frame["file"].startswith(PACKAGE)), None)
     lines = [f'  File "{f["file"]}", line {f["line"]}, in {f["name"]}\n' for f in frames[:ours]]
     traceback = "Traceback (most recent call last):\n" + "".join(reversed(lines)) if lines else ""
@@ -106,5 +108,12 @@ def _cause_of_death(last_words: str, error: BaseException) -> SubjectError:
         return SubjectError(f"{message} raise --timeout.", traceback)
     if fatal := re.match(r"Fatal Python error: (.*)", last_words):
         return SubjectError(f"it crashed the interpreter: {fatal[1]}.", traceback)
-    status = re.search(r"\{(\w+\(-?\d+\))\}", str(error))
-    return SubjectError(f"it ended the process{f' with {status[1]}' if status else ''}.")
+    status = re.search(r"\{(\w+)\((-?\d+)\)\}", str(error))
+    how = (
+        ""
+        if not status
+        else f" by {status[1]}"
+        if "SIG" in status[1]
+        else f" with code {status[2]}"
+    )
+    return SubjectError(f"it ended the interpreter{how}.")

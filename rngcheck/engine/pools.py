@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import logging
 import multiprocessing
+import os
 import queue
 import re
 import threading
@@ -12,6 +13,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
+from rngcheck import cpu
 from rngcheck.engine.lane import Lane
 from rngcheck.errors import InputError, unknown
 
@@ -114,7 +116,7 @@ class _Sealed:
     """Keeps Dask from reading a task's tuples and dicts as a graph."""
 
     def __init__(self, task: tuple[Any, ...]) -> None:
-        self.task = task
+        self.task, self.fast_sort = task, cpu.VARIABLE in os.environ
 
 
 _remote_lanes: dict[tuple[str, int], Lane] = {}
@@ -123,7 +125,11 @@ _remote_lanes: dict[tuple[str, int], Lane] = {}
 def _in_lane(client: str, sealed: _Sealed) -> Any:
     # A Dask worker is a daemon process by default, and those may not have children.
     multiprocessing.current_process().daemon = False
-    return _remote_lanes.setdefault((client, threading.get_ident()), Lane()).call(*sealed.task)
+    key = client, threading.get_ident()
+    if key not in _remote_lanes:
+        # The client's choice, since it changes the last bit of NumPy's exp and log.
+        _remote_lanes[key] = Lane(cpu.fast_sort_environment() if sealed.fast_sort else None)
+    return _remote_lanes[key].call(*sealed.task)
 
 
 def _close_lanes(client: str) -> None:
