@@ -57,7 +57,7 @@ def _trimmed(values: Iterable[Any]) -> tuple[float | None, ...]:
 
     array = np.asarray(values, dtype=float).ravel()
     finite = array[np.isfinite(array)]
-    digits = 5
+    digits = 5 if finite.size > 1 else 17
     if finite.size and finite.max() > finite.min():
         # Values far from zero, such as 1e12 +- 0.1, need more digits to stay apart.
         offset = np.abs(finite).max() / 2 / (finite.max() / 2 - finite.min() / 2 or 1.0)

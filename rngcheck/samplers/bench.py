@@ -77,13 +77,13 @@ class Bench:
 
     def _checked(self, returned: Any, n: int) -> np.ndarray:
         shape = (n, *self.target.shape)
-        if n == 1 and not self.scalar and not hasattr(returned, "__iter__"):
+        what = type(returned[0] if self.scalar else returned).__name__
+        if n == 1 and not self.scalar and (isinstance(returned, str) or not np.iterable(returned)):
             returned = [returned]
         try:
             values = _numeric(self.target.encode(_listed(returned)))
         except (TypeError, ValueError) as error:
-            what = type(returned[0] if self.scalar else returned).__name__
-            message = f"the sampler returned a {what} that does not hold {n:,} draws: {error}"
+            message = f"what the sampler returned, of type {what}, is not draws: {error}"
             raise SubjectError(message, check="support") from None
         # For one draw many libraries drop the first axis.
         if values.shape != shape and not (n == 1 and values.shape == self.target.shape):

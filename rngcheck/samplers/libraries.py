@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import random
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -27,19 +26,17 @@ def _numpy(spec: Spec) -> Sampler:
 
 def _scipy(spec: Spec) -> Sampler:
     """The rvs of a univariate scipy.stats law, as in scipy.gamma(a=2.5). It knows its target."""
-    from rngcheck.targets import as_target
-
-    if not hasattr(as_target(str(spec)), "scipy"):
-        raise InputError(f"{spec.name} is not a univariate law of scipy.stats. Name one that is.")
     from scipy import stats
 
+    from rngcheck.targets import scipy_laws
+
+    if spec.name not in scipy_laws.names():
+        raise unknown("scipy sampler", spec.name, scipy_laws.names(), "Name a univariate law.")
+    scipy_laws.by_name(spec)
     law = getattr(stats, spec.name)(*spec.args, **spec.kwargs)
 
     def draw(rng: np.random.Generator, n: int) -> np.ndarray:
-        with warnings.catch_warnings(action="ignore"):
-            return (
-                law.rvs(size=n, random_state=rng) if hasattr(law, "rvs") else law.sample(n, rng=rng)
-            )
+        return law.rvs(size=n, random_state=rng) if hasattr(law, "rvs") else law.sample(n, rng=rng)
 
     return Sampler(draw, target=str(spec))
 
@@ -51,6 +48,7 @@ def _cpython(spec: Spec) -> Sampler:
     def draw(rng: np.random.Generator, n: int) -> np.ndarray:
         source = _Fed(rng, n)
         method = functools.partial(getattr(source, spec.name), *spec.args, **spec.kwargs)
+        # `choices` returns a list of one.
         return np.array([method() for _ in range(n)]).reshape(n)
 
     return _tried(spec, Sampler(draw))

@@ -12,18 +12,20 @@ def measure_error(law: Law, x: np.ndarray, below: np.ndarray, slow: bool) -> flo
     """How far the CDF's values `below` at x are rounded, or stray from the integrated density."""
     if law.discrete:
         return _against_probabilities(law, x, below)
-    return max(_rounding(below), _jumps(law, x, below), _against_density(law, x, below, slow))
+    if law.density(x[:1]) is None:
+        return _rounding(law, x, below)
+    return max(_jumps(law, x, below), _against_density(law, x, below, slow))
 
 
-def _rounding(below: np.ndarray) -> float:
-    """A CDF computed in single precision, or read from a printed table, shows it in the tails."""
-    tail = np.unique(below[(below > 0) & (below < 0.3)])
-    if tail.size < 16 or tail[0] < 1e-60:
+def _rounding(law: Law, x: np.ndarray, below: np.ndarray) -> float:
+    """The step of a CDF that is computed in single precision, or read from a printed table."""
+    cells = np.searchsorted(below, np.linspace(0.01, 0.99, 48)).clip(1, x.size - 1)
+    # At points that are not round themselves.
+    values = np.unique(law.tails(x[cells - 1] / np.pi + x[cells] * (1 - 1 / np.pi))[0])
+    if values.size < 32:
         return 0.0
-    precision = Precision.of(tail, rounded=True)
-    if precision.decimals is not None:
-        return float(precision.last_digit(np.array(0.5))) / 4
-    return precision.eps if precision.widened and tail[0] > 2.0**-60 else 0.0
+    precision = Precision.of(values, rounded=True)
+    return max(float(precision.last_digit(np.array(0.5))) / 4, precision.eps * precision.widened)
 
 
 def _jumps(law: Law, x: np.ndarray, below: np.ndarray) -> float:

@@ -29,8 +29,12 @@ class DensityLaw(Law):
         self._total = float(masses.sum())
         self._below = np.concatenate([[0.0], np.cumsum(masses)])
         self._above = np.concatenate([np.cumsum(masses[::-1])[::-1], [0.0]])
-        # What lies beyond the outermost panels is taken to be up to 100 times what lies in them.
-        self.error = (doubt + 100 * (masses[0] + masses[-1])) / self._total + 1e-13
+        # What floats cannot reach, at a pole or far out, is judged by what lies next to it.
+        low, high = self._knots[[0, -1]]
+        outer = (self._knots[:-1] <= low + 256 * np.spacing(abs(low))) | (
+            self._knots[1:] >= high - 256 * np.spacing(abs(high))
+        )
+        self.error = float(doubt + 10 * masses[outer].sum()) / self._total + 1e-13
         if not self.error < 1e-3:
             raise InputError(
                 f"the {self.name} has no finite integral over {self.support} that could be "

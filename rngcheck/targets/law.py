@@ -32,6 +32,8 @@ class Law(Target, ABC):
     """The largest x at which the CDF can be computed."""
     error: float = 0.0
     """A known bound on the error of the CDF."""
+    remark: str = ""
+    """What a reader must know to understand the values in a finding."""
 
     @abstractmethod
     def cdf(self, x: Any) -> np.ndarray:
@@ -54,6 +56,12 @@ class Law(Target, ABC):
         return None
 
     @property
+    def whole(self) -> bool:
+        """Whether every possible value is an integer."""
+        fractions = self.offset if self.atoms is None else (self.atoms % 1).any()
+        return self.discrete and not fractions
+
+    @property
     def centre(self) -> float:
         """A point of the support from which the search for quantiles starts."""
         low, high = self.support
@@ -64,10 +72,11 @@ class Law(Target, ABC):
         return high - self.spread if math.isfinite(high) else self.magnitude
 
     def floor(self, x: np.ndarray) -> np.ndarray:
-        """The largest possible value at or below each x; x itself for a continuous law."""
+        """The largest possible value at or below each x, or x itself for a continuous law."""
         if self.atoms is not None:
             below = np.searchsorted(self.atoms, x, side="right") - 1
-            return np.where(below < 0, x, self.atoms[below])
+            under_all = self.atoms[0] - max(1.0, abs(self.atoms[0]) / 2**10)
+            return np.where(below < 0, under_all, self.atoms[below])
         return np.floor(x - self.offset + 1e-9) + self.offset if self.discrete else x
 
     def tails(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

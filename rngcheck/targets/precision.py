@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
+
+from rngcheck.wording import plural
 
 ULPS = 4
 """Draws may be off by this many units in the last place of their floating-point type."""
 
-_MAX_DIGITS = 14
 # Fewer distinct values than this could all be single-precision numbers by chance or by design.
 _ENOUGH = 16
 
@@ -32,13 +33,12 @@ class Precision:
         if values.dtype in (np.float16, np.float32):
             return cls(values.dtype.type)
         x = np.unique(values[np.isfinite(values) & (values != 0)].astype(float))
-        precision = cls()
         if rounded and x.size and (printed := _printed(x)):
-            return replace(precision, decimals=printed[0], digits=printed[1])
+            return printed
         with np.errstate(over="ignore"):
             if values.dtype.kind == "f" and x.size >= _ENOUGH and (x.astype(np.float32) == x).all():
                 return cls(np.float32, widened=True)
-        return precision
+        return cls()
 
     @property
     def bits(self) -> int:
@@ -68,16 +68,30 @@ class Precision:
     def __str__(self) -> str:
         if self.decimals is None:
             return np.dtype(self.dtype).name
-        return f"{self.decimals} decimals and {self.digits} significant digits at most"
+        assert self.digits is not None
+        if self.decimals <= self.digits:
+            return plural(self.decimals, "decimal")
+        return plural(self.digits, "significant digit")
 
 
-def _printed(x: np.ndarray) -> tuple[int, int] | None:
+def _printed(x: np.ndarray) -> Precision | None:
     """The most decimals and significant digits that any value needs, if that is few enough."""
-    decimals = digits = 0
-    for value in x[:: max(1, x.size // 2000)].tolist():
-        mantissa, exponent = f"{abs(value):.{_MAX_DIGITS}e}".split("e")
-        length = len(mantissa.replace(".", "").rstrip("0"))
-        if length > _MAX_DIGITS:
-            return None
-        decimals, digits = max(decimals, length - 1 - int(exponent)), max(digits, length)
-    return decimals, digits
+    x = x[:: max(1, x.size // 2000)]
+    # At 15 digits, arithmetic on a rounded value leaves no trace; the shortest form sees up to 16.
+    for write, most in (("{:.14e}".format, 14), (np.format_float_scientific, 16)):
+        forms = [write(abs(value)).split("e") for value in x.tolist()]
+        digits = np.array([len(mantissa.replace(".", "").rstrip("0")) for mantissa, _ in forms])
+        if digits.max() <= most:
+            decimals = digits - 1 - np.array([int(exponent) for _, exponent in forms])
+            dtype = np.float32 if _were_single(x, 10.0**-decimals) else np.float64
+            return Precision(dtype, max(0, int(decimals.max())), int(digits.max()))
+    return None
+
+
+def _were_single(x: np.ndarray, last_digit: np.ndarray) -> bool:
+    """Whether each value is a single-precision number to its last digit, where that digit tells."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        single = x.astype(np.float32)
+        telling = last_digit < 0.7 * np.spacing(abs(single))
+        close = abs(x - single) <= 0.51 * last_digit + np.spacing(abs(x))
+    return bool(telling.sum() >= 2 * _ENOUGH and close[telling].all())

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 import numbers
+import threading
 import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -14,12 +15,15 @@ from scipy import stats
 
 from rngcheck.errors import InputError, unknown
 from rngcheck.specs import Spec
+from rngcheck.targets.integers import UniformIntegers
 from rngcheck.targets.law import Law
 from rngcheck.targets.slips import slips
 from rngcheck.targets.table import from_table
 
 _CLASSIC = stats.rv_continuous | stats.rv_discrete
 _MAX_SUMMED = 2**20
+# Two threads within `catch_warnings` at once would leave the user's filters changed.
+_WARNINGS = threading.RLock()
 
 
 class FrozenLaw(Law):
@@ -160,6 +164,9 @@ def _newer(law: Any) -> bool:
 def _classic(family: Any, parameters: dict[str, Any]) -> Law:
     if hasattr(family, "xk"):
         return from_table(family.xk + parameters.get("loc", 0), family.pk)
+    if isinstance(family, type(stats.randint)):
+        shift = parameters.get("loc", 0)
+        return UniformIntegers(parameters["low"] + shift, parameters["high"] + shift)
     if isinstance(family, type(stats.vonmises)) and family.b == math.inf:
         return CircularLaw(family, parameters)
     if isinstance(family, stats.rv_discrete) and type(family)._cdf is stats.rv_discrete._cdf:
@@ -179,7 +186,7 @@ def _named(family: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[s
     if missing := [shape for shape in shapes if shape not in given]:
         raise InputError(f"{family.name} needs a value for {', '.join(missing)}. {usage}")
     for key, value in given.items():
-        several = key in shapes and np.ndim(value) and np.asarray(value).dtype.kind in "fiu"
+        several = family.name == "poisson_binom" and np.asarray(value).dtype.kind in "fiu"
         if not (several or isinstance(np.asarray(value).tolist(), numbers.Real)):
             raise InputError(f"{family.name}'s {key} must be one number, not {value!r}.")
     return {key: np.asarray(given[key]).tolist() for key in order if key in given}
@@ -209,5 +216,5 @@ def _at(function: Callable[..., Any], x: Any, **parameters: Any) -> np.ndarray:
 
 def _quietly(function: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
     """Far in the tails SciPy warns of lost precision. The grid measures that loss itself."""
-    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+    with _WARNINGS, warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         return function(*args, **kwargs)

@@ -17,6 +17,7 @@ from rngcheck.checks.draws.positions import Positions
 from rngcheck.checks.draws.rejection_count import RejectionCount
 from rngcheck.checks.draws.repeats import Repeats
 from rngcheck.checks.draws.residues import Residues
+from rngcheck.checks.draws.rounding import Rounding
 from rngcheck.checks.draws.serial_correlation import SerialCorrelation
 from rngcheck.checks.draws.spikes import Spikes
 from rngcheck.checks.draws.successive_calls import SuccessiveCalls
@@ -36,6 +37,7 @@ CHECKS = (
     ChiSquare,
     Residues,
     Combs,
+    Rounding,
     Repeats,
     Spikes,
     Echoes,

@@ -30,7 +30,7 @@ class Cells(DrawCheck):
         below = np.concatenate([[0], tally["below"], [n]])
         low, high = (np.concatenate([[0.0], bound, [1.0]]) for bound in (grid.low, grid.high))
         worst = []
-        for width in 2 ** np.arange(grid.x.size.bit_length()):
+        for width in (2**k for k in range(grid.x.size.bit_length())):
             start = np.arange(0, below.size - width, max(1, width // 2))
             stop = start + width
             seen = below[stop] - below[start]

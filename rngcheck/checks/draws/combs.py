@@ -13,7 +13,8 @@ from rngcheck.checks.draws.integers import as_integers, is_wide
 from rngcheck.checks.draws.kinds import DrawCheck, require_draws
 from rngcheck.checks.tally import Tally
 from rngcheck.results import Finding
-from rngcheck.targets.law import Law
+from rngcheck.targets.integers import UniformIntegers
+from rngcheck.wording import number
 
 _WIDEST = 2**20
 _SOURCE_BITS = (15, 16, 24, 31, 32, 53, 63, 64)
@@ -44,7 +45,6 @@ class Combs(DrawCheck):
         widest = min(_WIDEST, 16 * grid.budget, (context.setting.draws or _WIDEST * 4) // 4)
         self.width = 2 ** int(np.log2(np.clip(2 * (high - low), 16, max(widest, 16))))
         self.start = int(max(middle - self.width // 2, context.law.support[0]))
-        self.size = _uniform_size(context.law)
 
     @classmethod
     def applies(cls, context: DrawContext) -> bool:
@@ -58,12 +58,13 @@ class Combs(DrawCheck):
             first, stop = np.searchsorted(block.ordered, [self.start, self.start + self.width])
             offsets = (block.ordered[first:stop] - float(self.start)).astype(np.int64)
             tally["counts"] = np.bincount(offsets, minlength=self.width).astype(np.int32)
-        if self.size and block.calls.start < 4 * _SCALED_DRAWS:
+        law = self.context.law
+        if isinstance(law, UniformIntegers) and block.calls.start < 4 * _SCALED_DRAWS:
             x = block.values[:_SCALED_DRAWS]
             x = as_integers(x[np.isfinite(x)]).astype(np.uint64)
-            x -= np.uint64(int(self.context.law.support[0]) % 2**64)
-            steps = {bits: 2**bits % self.size for bits in _SOURCE_BITS}
-            waves = {bits: _wave(x, step, self.size) for bits, step in steps.items() if step}
+            x -= np.uint64(law.low % 2**64)
+            steps = {bits: 2**bits % law.size for bits in _SOURCE_BITS}
+            waves = {bits: _wave(x, step, law.size) for bits, step in steps.items() if step}
             tally["scaled"] = {"n": x.size, "waves": waves}
         return tally
 
@@ -100,24 +101,17 @@ class Combs(DrawCheck):
         doubt = n * (1e-5 + self.context.grid.error / masses.sum())
         p_value, at = bonferroni(_DIRECTIONS * bennett(waves * _SHADOW - doubt, variance, 2))
         at = int(np.argmax(waves)) if p_value == 0 else at
+        period = number(self.width / (at + 1), 10 * self.width / (at + 1) ** 2)
         return p_value, (
             f"near {self.start + self.width // 2:,}, the integers' chances ripple by "
-            f"{min(100, 200 * waves[at] / n):.2g}% with a period of {self.width / (at + 1):.5g}"
+            f"{min(100, 200 * waves[at] / n):.2g}% with a period of {period}"
         )
-
-
-def _uniform_size(law: Law) -> int | None:
-    """The number of values of a uniform law on consecutive integers."""
-    low, high = law.support
-    if not (law.smooth and max(abs(low), abs(high)) < 2**53):
-        return None
-    size = int(high - low) + 1
-    masses = law.density(np.floor(np.linspace(low, high, 9)))
-    return size if masses is not None and np.allclose(masses * size, 1, 1e-12, 0) else None
 
 
 def _wave(x: np.ndarray, step: int, size: int) -> complex:
     """The sum of exp(2 pi i x step / size), whose mean is zero when x is uniform below `size`."""
-    phases = x * np.uint64((step << 64) // size)
+    # A frequency of 64 bits, and what it leaves over, which matters once x has 50 bits or so.
+    frequency, rest = divmod(step << 64, size)
+    phases = x * np.uint64(frequency) + (x * (rest / size / 2)).astype(np.uint64) * np.uint64(2)
     angles = (phases >> 40).astype(np.float32) * np.float32(2 * np.pi / 2**24)
     return complex(np.cos(angles).sum(dtype=float), np.sin(angles).sum(dtype=float))

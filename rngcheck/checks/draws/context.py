@@ -33,8 +33,9 @@ class DrawContext(Context):
         self.law: Law = setting.target
         is_data = setting.bench is None
         # A sampler that rounds its draws is at fault. Data may have been rounded by its printer.
-        self.precision = Precision.of(setting.pilot, rounded=is_data and not self.law.discrete)
-        if self.law.discrete and self.precision.widened:
+        whole = self.law.whole
+        self.precision = Precision.of(setting.pilot, rounded=is_data and not whole)
+        if whole and self.precision.widened:
             self.precision = Precision()
         cells = MAX_CELLS if setting.draws is None else setting.draws // 64
         self.grid = Grid(self.law, self.precision, min(max(cells, 1024), MAX_CELLS))
@@ -67,7 +68,8 @@ class DrawContext(Context):
         return f"{text}.", {"detectable_cdf_error": float(error + rounding)}
 
     def diagnose(self, findings: Sequence[Finding]) -> str:
-        return diagnose(findings)
+        diagnosis = diagnose(findings)
+        return f"{diagnosis} {self.law.remark}".strip() if diagnosis else ""
 
     def where(self, first: int, last: int) -> str:
         """Name the cells from `first` to `last` of the grid, as in `between 0.5 and 0.7`."""
@@ -90,14 +92,12 @@ class DrawContext(Context):
                 f"the target's own CDF is good only to {grid.error:.1g}, too little to judge by. "
                 "Give a more precise one, or a trusted sampler as the reference."
             )
-        if self.precision.decimals is not None:
-            blurred = np.sort(grid.slack)[-min(2, grid.slack.size)]
-            typical = grid.slack[np.argmin(abs(grid.cdf - 0.5))]
-            if min(blurred, typical) > _COARSEST_PRINT:
-                return (
-                    f"the values have {self.precision}, too coarse for the target's scale. "
-                    "Print more digits, or give a discrete target."
-                )
+        printed = self.precision.decimals is not None and not self.law.discrete
+        if printed and grid.slack[np.argmin(abs(grid.cdf - 0.5))] > _COARSEST_PRINT:
+            return (
+                f"the values have {self.precision}, too coarse for the target's scale. "
+                "Print more digits, or give a discrete target."
+            )
         return ""
 
 

@@ -13,7 +13,7 @@ _CAUSES: tuple[tuple[str, set[str]], ...] = (
     ("order", set()),
     ("rejection-count", set()),
     ("echoes", set()),
-    ("positions", {"calls", "serial-correlation"}),
+    ("positions", {"serial-correlation"}),
     ("calls", {"serial-correlation"}),
     ("spikes", {"chi-square"}),
     ("residues", {"ks"}),
@@ -26,7 +26,7 @@ def diagnose(findings: Sequence[Finding]) -> str:
     failed = {finding.check: finding for finding in findings if finding.verdict == "fail"}
     if "ks" in failed and failed["ks"].details["near_miss"]:
         return failed["ks"].message
-    if {"calls", "repeats"} <= failed.keys():
+    if {"calls", "repeats", "serial-correlation"} <= failed.keys():
         return failed["calls"].message
     for check, unless in _CAUSES:
         if check in failed and not unless & failed.keys():

@@ -91,7 +91,7 @@ def _by_block(parts: tuple[np.ndarray, ...]) -> tuple[float, str]:
     same = np.pad(values[1:] == values[:-1], 1)
     pairs = np.flatnonzero(same[1:-1] & ~same[:-2] & ~same[2:])
     together = int((blocks[pairs] == blocks[pairs + 1]).sum())
-    share = sizes @ (sizes - 1) / (values.size * (values.size - 1))
+    share = float(sizes @ (sizes - 1)) / (values.size * (values.size - 1))
     return (
         float(binomial_at_least(together, pairs.size, share)),
         f"of {pairs.size:,} values drawn twice, {together:,} repeat within one block of draws; "

@@ -83,7 +83,7 @@ class EdgeUniforms(FeedingCheck):
             statistic=2.0**-bits,
             chance=2.0**-bits,
             uniform=probe.edge,
-            **({"traceback": outcome.traceback} if outcome.traceback else {}),
+            traceback=outcome.traceback,
         )
 
     def _fault(self, outcome: Outcome) -> str:

@@ -10,6 +10,7 @@ from rngcheck.targets.grid import Grid
 
 _BINS = 48
 _POINTS = 160
+_BY_CDF = "the target's CDF at x"
 
 
 def histogram(grid: Grid, below: np.ndarray, n: int, sketch: Sketch | None) -> Plot:
@@ -27,7 +28,7 @@ def histogram(grid: Grid, below: np.ndarray, n: int, sketch: Sketch | None) -> P
     caption, y_label, width = "", "density", np.diff(x)
     if not width.size or width.min() < 1e-290 or expected.max() > 0.6:
         edges = grid.pooled(_BINS)
-        x, x_label = np.concatenate([[0.0], grid.cdf[edges], [1.0]]), "target's CDF at x"
+        x, x_label = np.concatenate([[0.0], grid.cdf[edges], [1.0]]), _BY_CDF
         seen = np.diff(below[edges], prepend=0, append=n) / n
         expected = width = np.diff(x)
         caption = "The law is too skewed to draw along x, so each bar has its own probability."
@@ -51,15 +52,18 @@ def cdf_difference(grid: Grid, gap: np.ndarray, limit: float) -> Plot:
     worst = int(np.argmax(abs(gap)))
     if abs(gap[worst]) > limit:
         first, last = min(first, worst), max(last, worst)
-    edges = np.union1d(_spaced(grid, first, last, _POINTS), [min(max(worst, first), last)])
-    x, ends = grid.x[edges], grid.x[edges[[0, -1]]]
+    edges, along, x_label = _spaced(grid, first, last, _POINTS), grid.x, "x"
+    if not grid.law.discrete and np.diff(grid.cdf[edges]).max(initial=0) > 0.2:
+        edges, along, x_label = grid.pooled(_POINTS), grid.cdf, _BY_CDF
+    edges = np.union1d(edges, [min(max(worst, first), last)])
+    x = along[edges]
     layers = [
-        layer("band", "expected", "limit", ends, [-limit] * 2, [limit] * 2),
+        layer("band", "expected", "limit", x[[0, -1]], [-limit] * 2, [limit] * 2),
         layer("line", "seen", "draws less target", x, gap[edges]),
     ]
     if (beyond := x[abs(gap[edges]) > limit]).size:
         layers.append(layer("span", "fault", "beyond the limit", beyond[[0, -1]]))
-    return Plot("Difference between the CDFs", "x", "CDF difference", tuple(layers))
+    return Plot("Difference between the CDFs", x_label, "CDF difference", tuple(layers))
 
 
 def close_up(grid: Grid, below: np.ndarray, n: int, first: int, last: int) -> Plot:
@@ -69,14 +73,22 @@ def close_up(grid: Grid, below: np.ndarray, n: int, first: int, last: int) -> Pl
     inner = np.flatnonzero((grid.cdf > 0.1 / n) & (grid.cdf < 1 - 0.1 / n))
     ends = (inner[0] - 1, inner[-1] + 1) if inner.size else (0, top)
     edges = np.unique(edges.clip(*ends).clip(0, top))
-    x, seen, expected = grid.cuts[edges], np.diff(below[edges]), n * np.diff(grid.cdf[edges])
-    span = grid.cuts[np.clip([first - 1, last], edges[0], edges[-1])]
+    seen, expected = np.diff(below[edges]), n * np.diff(grid.cdf[edges])
+    uneven = edges.size > 2 and spans_decades(np.diff(grid.cuts[edges]))
+    along = grid.cdf if uneven else grid.cuts
     layers = (
-        layer("span", "fault", "the worst range", span),
-        layer("steps", "seen", "draws", x, seen / expected.clip(0.1)),
+        layer(
+            "span", "fault", "the worst range", along[np.clip([first - 1, last], *edges[[0, -1]])]
+        ),
+        layer("steps", "seen", "draws", along[edges], seen / expected.clip(0.1)),
         layer("hline", "expected", "target", y=[1]),
     )
-    return Plot("Around the worst range", "x", "seen / expected", layers)
+    return Plot("Around the worst range", _BY_CDF if uneven else "x", "seen / expected", layers)
+
+
+def spans_decades(x: np.ndarray) -> bool:
+    """Whether these values are positive, and too unequal to show along a linear axis."""
+    return bool(x.min() > 0 and x.max() > 100 * x.min())
 
 
 def _shown(grid: Grid) -> tuple[int, int]:

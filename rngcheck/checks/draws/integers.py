@@ -9,10 +9,7 @@ from rngcheck.targets.grid import Grid
 
 def is_wide(grid: Grid, least: int) -> bool:
     """Whether the law is on the integers, and its central 98% spans at least this many."""
-    law = grid.law
-    if not law.discrete or law.offset or (law.atoms is not None and (law.atoms % 1).any()):
-        return False
-    return bool(np.ptp(grid.quantile(np.array([0.01, 0.99]))) >= least)
+    return grid.law.whole and bool(np.ptp(grid.quantile(np.array([0.01, 0.99]))) >= least)
 
 
 def as_integers(x: np.ndarray) -> np.ndarray:

@@ -55,8 +55,9 @@ class Inversion(FeedingCheck):
         return self.finding(
             "fail" if error > 2.0**-LEAST_BITS else "note",
             f"the inverse CDF is off by up to {error:.2g} in probability: u = "
-            f"{number(u[worst], error)} gives x = {x[worst]:.10g}, where the CDF is "
-            f"{number(level[worst] + gaps[worst], error)}. Is it approximated or tabulated?",
+            f"{number(u[worst], error)} gives x = {x[worst]:.10g}, which belongs to u = "
+            f"{number(u[worst] + np.sign(x[-1] - x[0]) * gaps[worst], error)}. "
+            "Is it approximated or tabulated?",
             statistic=error,
             plots=[_plot(level, gaps)],
             u=float(u[worst]),

@@ -12,7 +12,7 @@ from rngcheck.checks.draws.context import DrawContext
 from rngcheck.checks.tally import Tally
 from rngcheck.results import Finding
 from rngcheck.samplers.feeding import Feeder, Unfeedable
-from rngcheck.wording import count
+from rngcheck.wording import count, plural
 
 
 class DrawCheck(Check):
@@ -54,7 +54,7 @@ def require_draws(tally: Tally, least: int = 1) -> int:
     """The number of draws in a tally, or `Skip` if they are too few."""
     n = int(tally.get("n", 0))
     if n < least:
-        raise Skip(f"it needs {least:,} draws that are numbers, and there were {n:,}")
+        raise Skip(f"it needs {plural(least, 'draw')} other than NaN, and there were {n:,}")
     return n
 
 
@@ -77,7 +77,7 @@ def against(seen: int, expected: float, where: str) -> str:
     """Say `no draw above 4.2; 54 were expected`, or give the excess where counts are large."""
     if seen == 0:
         return f"no draw {where}; {count(expected)} were expected"
-    text = f"{seen:,} draw{'s' * int(seen != 1)} {where}; {count(expected)} were expected"
+    text = f"{plural(seen, 'draw')} {where}; {count(expected)} were expected"
     if expected >= 100 and seen < 2 * expected:
         change = seen / expected - 1
         text += f", so {abs(change) * 100:.2g}% too {'many' if change > 0 else 'few'}"

@@ -66,9 +66,9 @@ def _candidates(sketch: Sketch, grid: Grid) -> Iterator[tuple[Law, float, float,
     shift, factor = np.mean(seen - ideal), seen @ ideal / (ideal @ ideal)
     yield law, shift, 1, f"The draws fit the target shifted by {number(shift)}."
     yield law, 0, factor, f"The draws fit the target multiplied by {number(factor)}."
-    shift = np.mean(seen - scale * ideal)
-    words = f"multiplied by {number(scale)} and then shifted by {number(shift)}"
-    yield law, shift, scale, f"The draws fit the target {words}."
+    words = f"The draws fit the target with {number(scale)} times the spread"
+    yield law, np.mean(ideal) * (1 - scale), scale, f"{words}."
+    yield law, np.mean(seen - scale * ideal), scale, f"{words}, shifted by {number(shift)}."
 
 
 def _distance(

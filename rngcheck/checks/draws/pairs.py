@@ -58,8 +58,8 @@ class Pairs(DependenceCheck):
             counts, masses = counts[possible], masses[possible]
             run = 2 ** max(0, int(np.ceil(np.log2(_PER_CELL * counts.size / counts.sum()))))
             starts = np.arange(0, counts.size, run if counts.size > 16 else 1)
-            pooled = (np.add.reduceat(each, starts) for each in (counts, masses))
-            tests.append((*worst_fit(fit_by_scale(*pooled, rng, two_sided=False)), name))
+            counts, masses = np.add.reduceat(counts, starts), np.add.reduceat(masses, starts)
+            tests.append((*worst_fit(fit_by_scale(counts, masses, rng, two_sided=False)), name))
         p_value, worst = bonferroni([test[0] for test in tests])
         _, fit, name = tests[worst]
         return self.decide(

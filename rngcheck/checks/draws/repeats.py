@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from rngcheck.checks.base import Skip
@@ -49,7 +51,6 @@ class Repeats(DrawCheck):
         return {
             "draws": draws,
             "pairs": draws * (draws - 1) / 2,
-            "blocks": 1,
             "repeats": np.bincount(ties.groups, ties.counts - 1, GROUPS),
             "expected": self._expected(draws, grain.mass, grain.fewest, grain.most),
             "examples": First(tuple(ties.values[:: max(1, ties.values.size // 16)].tolist()), 16),
@@ -66,9 +67,17 @@ class Repeats(DrawCheck):
         lossy, at_lossy = bonferroni(poisson_at_least(repeats, expected[1]))
         scarce = float(poisson_at_most(repeats[0], expected[2, 0])) if self.discrete else 1.0
         p_value = min(1.0, 2 * min(lossy, scarce) if self.discrete else lossy)
-        rest = {"statistic": seen, "p_value": p_value, "repeats": seen, "effective_bits": bits}
+        rest: dict[str, Any] = {
+            "statistic": seen,
+            "p_value": p_value,
+            "repeats": seen,
+            "effective_bits": bits,
+        }
         if p_value > threshold:
-            return self._unremarkable(seen, bits, rest)
+            kind = "the target" if self.discrete else self.context.precision
+            fine = f"{seen:,} repeats, as is right for {kind}"
+            none = f"no repeats: about {bits:.0f} effective bits or more"
+            return self.finding("pass", fine if seen else none, **rest)
         if scarce < lossy:
             message = f"{seen:,} draws repeat an earlier one, too few: {count(expected[2, 0])} were"
             message += f" expected ({chance(p_value)}). Are they drawn without replacement?"
@@ -112,8 +121,9 @@ class Repeats(DrawCheck):
         grain, pooled = self.context.grain, self.window.values(tally["window"])
         draws, repeats = tally["draws"][1:].sum(), tally["repeats"].sum()
         # Blocks of one size that hold the same number of pairs as the real ones do.
-        size = 1 + 2 * tally["pairs"][1:].sum() / draws if self.context.in_order else draws
-        size = size if not self.context.in_order else size / _purity(tally["draws"][1:])
+        within_groups = tally["draws"][1:] @ tally["draws"][1:] / draws**2
+        size = (1 + 2 * tally["pairs"][1:].sum() / draws) / within_groups
+        size = size if self.context.in_order else draws
         bits = np.arange(0, 64, 0.05)
         within = expected_repeats(np.array(size), grain.mass[1:].sum() * 2**bits) * draws / size
         estimate = bits[np.argmin(abs(np.log(within / max(repeats, 1) + 1e-300)))]
@@ -122,19 +132,6 @@ class Repeats(DrawCheck):
             estimate = min(estimate, bits[np.argmin(abs(fitted - across))])
         return round(float(estimate), 2)
 
-    def _unremarkable(self, seen: int, bits: float, rest: dict) -> Finding:
-        precision = self.context.precision
-        if precision.widened:
-            message = "every draw is a single-precision number in a wider type: 24 bits at most."
-            return self.finding("note", message, **rest)
-        if precision.decimals is not None and not self.context.setting.printed:
-            message = f"the values are rounded to {precision}, and were judged as such."
-            return self.finding("note", message, **rest)
-        if seen or precision.decimals is not None:
-            kind = "the target" if self.discrete else precision
-            return self.finding("pass", f"{seen:,} repeats, as is right for {kind}", **rest)
-        return self.finding("pass", f"no repeats: about {bits:.0f} effective bits or more", **rest)
-
     def _require_no_atoms(self, examples: tuple[float, ...]) -> None:
         """A user's CDF may have jumps too small for the grid to find. Repeats are then right."""
         if examples and not self.discrete:
@@ -142,8 +139,3 @@ class Repeats(DrawCheck):
             single = self.context.grain.single[np.searchsorted(grid.cuts, x)]
             if np.median(np.diff(grid.around(x), axis=0)[0] - 100 * single) > 1e-13 + grid.error:
                 raise Skip("the target's CDF jumps at the values that repeat")
-
-
-def _purity(draws: np.ndarray) -> float:
-    """The share of all pairs of draws that fall within one group."""
-    return float(draws @ draws / draws.sum() ** 2)

@@ -74,7 +74,8 @@ class Residues(DrawCheck):
                 row, column = divmod(at, columns.stop - columns.start)
                 cell = row, columns.start + column
                 first, last = self.edges[[starts[row], min(starts[row] + run, len(counts))]]
-                where = f"{self.context.where(first + 1, last)} {name.format(column)}"
+                span = f"{self.context.where(first + 1, last)} " if starts.size > 1 else ""
+                where = span + name.format(column)
                 tests.append((p_value, int(seen[cell]), (least[cell] + most[cell]) / 2, where))
         p_value, worst = bonferroni([test[0] for test in tests])
         _, count, expected, where = tests[worst]
@@ -90,9 +91,9 @@ class Residues(DrawCheck):
     def _columns(self) -> Iterator[tuple[slice, str]]:
         start = 0
         for modulus in (*_MODULI, 256):
-            yield slice(start, start + modulus), f"leave {{}} modulo {modulus}"
+            yield slice(start, start + modulus), f"with remainder {{}} modulo {modulus}"
             start += modulus
-        yield slice(start, start + 8 * len(self.bytes)), "have bit {} set"
+        yield slice(start, start + 8 * len(self.bytes)), "with bit {} set"
 
     def _count(self, x: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
         """One row of counts, in the order of `_columns`."""

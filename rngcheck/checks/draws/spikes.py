@@ -12,6 +12,7 @@ from rngcheck.checks.draws.block import DrawBlock
 from rngcheck.checks.draws.context import DrawContext
 from rngcheck.checks.draws.kinds import DrawCheck, require_draws
 from rngcheck.checks.tally import Tally
+from rngcheck.plots import Plot, layer
 from rngcheck.results import Finding
 
 _KEPT = 64
@@ -81,5 +82,15 @@ class Spikes(DrawCheck):
             hint="Is it a fallback, a clamp or an entry that is never filled?",
             severity="fail" if copies / n > _HARMLESS else "note",
             statistic=copies,
+            plots=[_plot(x, counts, at)] if p_value <= threshold else [],
             value=value,
         )
+
+
+def _plot(x: np.ndarray, counts: np.ndarray, worst: int) -> Plot:
+    layers = (
+        layer("hline", "expected", "once", y=[1]),
+        layer("points", "seen", "repeated values", x, counts),
+        layer("points", "fault", "the spike", x[[worst]], counts[[worst]]),
+    )
+    return Plot("The commonest values", "x", "times drawn", layers, y_scale="log")

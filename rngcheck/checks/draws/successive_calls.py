@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
+from scipy import special
 
 from rngcheck.checks.base import Skip
 from rngcheck.checks.bounds import bennett, bonferroni
@@ -18,6 +19,7 @@ from rngcheck.results import Finding
 
 _CLASSES = ((1, 1), (2, 8), (9, 128), (129, 2**62))
 _KEPT = 4096
+_NORMAL_ENOUGH = 1000
 
 
 class SuccessiveCalls(DependenceCheck):
@@ -26,7 +28,8 @@ class SuccessiveCalls(DependenceCheck):
     The scores at equal positions of successive calls, and the last of one call with the first of
     the next, are multiplied and judged by Bennett's inequality. The number of a call's draws in the
     upper and in the outer half of the law is binomial, and is judged by a two-sided chi-square: it
-    scatters too much when a call shares one noise, and too little when a call is standardised.
+    scatters too much when a call shares one noise, and too little when a call is standardised. So
+    do the mean scores of large calls, which are judged by the lower tail of a chi-square.
     """
 
     name = "calls"
@@ -56,7 +59,22 @@ class SuccessiveCalls(DependenceCheck):
                 rows = zip(marked[chosen].tolist(), sizes[chosen].tolist(), strict=True)
                 counts[half, _sized(low)] = First(tuple(rows), _KEPT)
         step = Greatest(max(scores.largest for scores in block.scores) ** 2)
-        return {"products": products, "counts": counts, "step": step}
+        return {"products": products, "counts": counts, "step": step, "means": self._means(block)}
+
+    def _means(self, block: DrawBlock) -> Tally:
+        """The mean scores of large calls. Where one value is common, they are far from normal."""
+        if block.histogram.max() > block.size / 2:
+            return {}
+        sizes, means = block.calls.sizes, {}
+        large = sizes >= _NORMAL_ENOUGH
+        for name, scores, table in zip(
+            SERIES, block.scores, self.context.ranks.tables, strict=True
+        ):
+            sums = np.add.reduceat(scores.series, np.cumsum(sizes) - sizes, dtype=float)[large]
+            centre = block.histogram @ table / block.size
+            rows = np.column_stack([centre + sums / sizes[large], sizes[large] / scores.variance])
+            means[name] = First(tuple(rows), _KEPT)
+        return means
 
     def judge(self, tally: Tally, threshold: float) -> Finding:
         if not tally.get("products"):
@@ -73,10 +91,23 @@ class SuccessiveCalls(DependenceCheck):
             fault = f"in {calls}, the count in the law's {half} has {ratio:.3g} times the variance"
             hint = "Does a call share one draw?" if ratio > 1 else "Is each call standardised?"
             tests.append((p_value, f"{fault} that it should", hint))
+        for name, rows in tally["means"].items():
+            tests.append(_too_steady(name, np.array(rows.items).reshape(-1, 2)))
         p_value, worst = bonferroni([test[0] for test in tests])
         _, fault, hint = tests[worst]
         fine = "calls of every size are independent of each other"
         return self.decide(p_value, threshold, fine=fine, fault=fault, hint=hint)
+
+
+def _too_steady(name: str, rows: np.ndarray) -> tuple[float, str, str]:
+    means, weights = rows[np.isfinite(rows[:, 1])].T
+    if means.size < 8:
+        return 1.0, "", ""
+    total, freedom = weights @ (means - np.average(means, weights=weights)) ** 2, means.size - 1
+    fault = f"the mean of a large call's {name} has {total / freedom:.2g} times the variance"
+    # Only the centre of the normal law is relied on here, and with a margin.
+    p_value = float(special.chdtr(freedom, 1.1 * total))
+    return p_value, f"{fault} that it should", "Is each call standardised?"
 
 
 def _sized(size: int) -> str:

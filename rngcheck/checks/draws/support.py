@@ -84,7 +84,8 @@ def impossible(ordered: np.ndarray, grid: Grid) -> dict[str, np.ndarray]:
 def _near(x: np.ndarray, grid: Grid) -> np.ndarray:
     """How far from a discrete law's value a draw may lie: whole numbers must be hit exactly."""
     x = np.nan_to_num(x)
-    rounding = ULPS * grid.precision.ulp(x) + 1e-12 * abs(x)
+    printing = np.minimum(grid.precision.last_digit(x) / 2, 0.01 * abs(x))
+    rounding = ULPS * grid.precision.ulp(x) + 1e-12 * abs(x) + printing
     return np.where(x == np.floor(x), grid.tolerance(x), rounding)
 
 

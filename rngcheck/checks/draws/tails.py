@@ -8,9 +8,10 @@ import numpy as np
 
 from rngcheck.checks.bounds import binomial_at_least, binomial_at_most, bonferroni
 from rngcheck.checks.draws.block import DrawBlock
+from rngcheck.checks.draws.figures import spans_decades
 from rngcheck.checks.draws.kinds import DrawCheck, against, require_draws, worst_count
 from rngcheck.checks.tally import Greatest, Least, Tally
-from rngcheck.plots import Plot, Scale, layer
+from rngcheck.plots import Plot, layer
 from rngcheck.results import Finding
 from rngcheck.wording import count, number
 
@@ -61,13 +62,18 @@ class Tails(DrawCheck):
         p_value, worst = bonferroni([test[0] for test in tests])
         # Where several are certain, the earlier one is the plainer statement.
         _, fault, hint = next((t for t in tests if t[0] * len(tests) <= threshold), tests[worst])
+        plots = [
+            _plot(side, n, min(test[0] for test in tests[i::2]) * len(tests) <= threshold)
+            for i, side in enumerate(sides)
+            if np.count_nonzero(n * side.most > 0.05) > 2
+        ]
         return self.decide(
             p_value,
             threshold,
             fine=f"both tails fit, out to {number(least)} and {number(greatest)}",
             fault=fault,
             hint=hint,
-            plots=[_plot(side, n) for side in sides if side.x.size > 2],
+            plots=plots,
             least=least,
             greatest=greatest,
         )
@@ -78,7 +84,7 @@ class Tails(DrawCheck):
             return 1.0, "", ""
         # The draw may itself have been rounded by a whole printed digit.
         x = np.array([side.extreme])
-        x = x + (1 if upper else -1) * (grid.tolerance(x) + 1e-6 * grid.law.discrete)
+        x = x + (1 if upper else -1) * (grid.tolerance(x) + 0.01 * grid.law.discrete)
         mass = 1 - float(grid.bounds(x)[0 if upper else 1][0]) - grid.error - 2 * grid.precision.eps
         where = f"{side.word} {number(side.extreme, self._spread())}"
         p_value = float(binomial_at_most(0, n, max(mass, 0.0)))
@@ -120,16 +126,22 @@ def _outlier(side: _Side, n: int) -> tuple[float, str, str]:
     return min(1.0, p_value), fault, ""
 
 
-def _plot(side: _Side, n: int) -> Plot:
+def _plot(side: _Side, n: int, faulty: bool) -> Plot:
     expected = n * (side.least + side.most) / 2
-    shown = np.flatnonzero((expected > 0.05) | (side.seen > 0))[::2]
-    x, seen = side.x[shown], side.seen[shown]
-    spans_decades = x.size > 1 and x.min() > 0 and x.max() > 100 * x.min()
+    shown = np.flatnonzero((expected > 0.05) | (side.seen > 0))
+    shown = shown[:: 1 + shown.size // 40]
+    x, seen, extreme = side.x[shown], side.seen[shown], side.extreme
+    sign = -1 if x.max() < 0 and spans_decades(-x) else 1
     layers = (
-        layer("line", "expected", "target", x, expected[shown]),
-        layer("points", "seen", "draws", x[seen > 0], seen[seen > 0]),
-        layer("vline", "seen", "outermost draw", [side.extreme]),
+        layer("line", "expected", "target", sign * x, expected[shown]),
+        layer("points", "seen", "draws", sign * x[seen > 0], seen[seen > 0]),
+        layer("vline", "fault" if faulty else "seen", "outermost draw", [sign * extreme]),
     )
-    title = "Upper tail" if side.word == "above" else "Lower tail"
-    x_scale: Scale = "log" if spans_decades and side.extreme > 0 else "linear"
-    return Plot(title, "x", f"draws {side.word} x", layers, x_scale=x_scale, y_scale="log")
+    return Plot(
+        "Upper tail" if side.word == "above" else "Lower tail",
+        "x" if sign > 0 else "-x",
+        f"draws {side.word} x",
+        layers,
+        x_scale="log" if spans_decades(sign * x) else "linear",
+        y_scale="log",
+    )
