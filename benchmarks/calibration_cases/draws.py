@@ -1,0 +1,39 @@
+"""Sound samplers of one number: continuous, discrete and sparse, with few draws and with many."""
+
+import functools
+
+import numpy as np
+
+from rngcheck.checks.draws import CHECKS
+from rngcheck.engine.options import Options
+from rngcheck.engine.run import run_subject
+from rngcheck.engine.sampler_subject import SamplerSubject
+
+STATISTICAL = tuple(check.name for check in CHECKS if check.weight)
+
+
+def single_precision(rng, n):
+    return rng.standard_normal(n, dtype=np.float32)
+
+
+def rare_event(rng, n):
+    return rng.random(n) < 1e-4
+
+
+def audit(sampler, target, draws, seed):
+    options = Options(draws=draws, seed=seed, checks=STATISTICAL)
+    return run_subject(SamplerSubject(name="", sampler=sampler, target=target, options=options))
+
+
+SUBJECTS = {
+    "continuous, 300 draws": ("beta_box", None, 300),
+    "continuous, 10,000 draws": ("cosine", None, 10_000),
+    "heavy tails, 2^16 draws": ("numpy.standard_cauchy()", "cauchy()", 2**16),
+    "float32, 2^18 draws": (single_precision, "norm()", 2**18),
+    "discrete, 300 draws": ("numpy.poisson(3)", "poisson(3)", 300),
+    "discrete, 2^16 draws": ("numpy.poisson(2000)", "poisson(2000)", 2**16),
+    "sparse, 2,000 draws of 10^6 values": ("numpy.integers(10**6)", "randint(0, 10**6)", 2000),
+    "sparse, 2^16 draws of a rare event": (rare_event, "bernoulli(1e-4)", 2**16),
+}
+
+CASES = {label: functools.partial(audit, *subject) for label, subject in SUBJECTS.items()}
