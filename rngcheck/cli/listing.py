@@ -50,13 +50,10 @@ def _summary(thing: Any) -> str:
 
 
 def _generators() -> Rows:
-    from importlib.metadata import entry_points
-
-    from rngcheck.generators.registry import GENERATORS
+    from rngcheck.generators.registry import GENERATORS, installed
 
     yield from (_row(name, factory) for name, factory in GENERATORS.items())
-    for point in entry_points(group="rngcheck.generators"):
-        yield point.name, f"A plug-in: {point.value}"
+    yield from ((name, f"A plug-in: {home}") for name, home in installed().items())
 
 
 def _samplers() -> Rows:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-import traceback
+from traceback import format_exc
 from typing import Annotated, NoReturn
 
 import typer
@@ -25,14 +25,11 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for name, command in {
-    "audit": audit,
-    "report": report,
-    "stream": stream,
-    "plan": plan,
-    "list": listing,
-}.items():
-    app.command(name)(command)
+app.command()(audit)
+app.command()(report)
+app.command()(stream)
+app.command()(plan)
+app.command("list")(listing)
 
 
 def _print_version(wanted: bool) -> None:
@@ -62,18 +59,16 @@ def main() -> None:
     try:
         app(prog_name="rngcheck")
     except InputError as error:
-        _leave(2, f"error: {error}")
+        _leave(2, error)
     except SubjectError as error:
-        _leave(1, f"{error.traceback}error: {error}")
+        _leave(1, error, error.traceback)
     except Exception:
-        _leave(3, f"{traceback.format_exc()}error: rngcheck itself failed, so there is no verdict.")
+        _leave(3, "rngcheck itself failed, so there is no verdict.", format_exc())
 
 
-def _leave(code: int, message: str) -> NoReturn:
+def _leave(code: int, error: object, traceback: str = "") -> NoReturn:
     from rngcheck.report.text import printable
 
-    print(
-        "\n".join(map(printable, message.split("\n"))) if code != 2 else printable(message),
-        file=sys.stderr,
-    )
+    for line in (*traceback.splitlines(), f"error: {error}"):
+        print(printable(line), file=sys.stderr)
     sys.exit(code)

@@ -131,12 +131,10 @@ def _count(entry: dict[str, Any]) -> int:
 
 def _requests(entry: dict[str, Any], folder: Path) -> Iterator[Request]:
     texts = {key: _listed(entry[key]) for key in _TEXTS if key in entry}
-    for key, values in texts.items():
+    for key, given in texts.items():
         several = key in ("sampler", "generator")
         kinds = str | int if key == "column" else str
-        if not all(isinstance(value, kinds) for value in values) or (
-            len(values) != 1 and not several
-        ):
+        if not all(isinstance(text, kinds) for text in given) or (len(given) != 1 and not several):
             raise InputError(f"{key} must be text in quotes{', or a list of such' * several}.")
     grid = _grid(entry)
     for point in itertools.product(*grid.values()):

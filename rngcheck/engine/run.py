@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import functools
 from collections.abc import Callable, Iterable
+from itertools import islice
 
 from rngcheck.checks.tally import Tally, merge
 from rngcheck.engine.decide import decide, misbehaved
@@ -32,11 +33,13 @@ def finish(
 ) -> SubjectResult:
     """Run a subject that is already open."""
     plan = session.plan
-    if isinstance(plan, SplitPlan):
-        totals = (observe_part(session, part) for part in plan.parts())
-    else:
-        totals = session.observe_all(plan.blocks(), threads)
-    with contextlib.closing(totals):
+    if isinstance(plan, SplitPlan) and plan.count == 1:
+        threads = 1
+    with contextlib.closing(session.observe_all(plan.blocks(), threads)) as blocks:
+        totals: Iterable[Tally] = blocks
+        if isinstance(plan, SplitPlan):
+            # Added in the same groups as on workers, for the very same sums.
+            totals = (functools.reduce(merge, islice(blocks, len(part))) for part in plan.parts())
         verdict = functools.partial(judge, subject, session)
         return accumulate(totals, plan.draws, plan.first_look, verdict, advance)
 

@@ -103,9 +103,15 @@ class Runner:
     def _settle(self, subject: Subject) -> SubjectResult:
         """The subject's result, with the blame for a failure placed if it can be."""
         clock = time.perf_counter()
-        result = self._attempt(subject)
+        try:
+            result = self._attempt(subject)
+        except InputError as error:
+            self.refusals.append(error)
+            result = undecided(subject, str(error))
         if result.verdict == "fail" and result.draws and (control := subject.control(result.draws)):
-            result = blamed(result, self._attempt(control))
+            # The chosen checks may not apply on a sound generator.
+            with contextlib.suppress(InputError):
+                result = blamed(result, self._attempt(control))
         return dataclasses.replace(result, seconds=time.perf_counter() - clock)
 
     def _attempt(self, subject: Subject) -> SubjectResult:
@@ -116,9 +122,8 @@ class Runner:
             return self._on_workers(self.pool, subject, advance)
         except SubjectError as error:
             return misbehaved(subject, error)
-        except InputError as error:
-            self.refusals.append(error)
-            return undecided(subject, str(error))
+        except InputError:
+            raise
         except Exception as error:
             reason = f"rngcheck itself failed, with {type(error).__name__}: {error}"
             return undecided(subject, reason, traceback=traceback.format_exc())

@@ -28,6 +28,7 @@ from rngcheck.samplers.user import load_sampler
 
 _SCALAR_COST = 4
 _PILOT = 4096
+_LEAST_DRAWS = 128
 _CHECK_SECONDS = 1e-7
 
 
@@ -96,8 +97,7 @@ class SamplerPlan(DrawPlan, SplitPlan):
         self._time_calls()
         self.draws = self.wanted = asked_draws(options) or self._battery_draws(options)
         if asked_draws(options) is None:
-            least = max(1024 // bench.target.cost, 128)
-            while self.draws > least and self._cost() > BATTERIES[options.battery].seconds:
+            while self.draws > _LEAST_DRAWS and self._cost() > BATTERIES[options.battery].seconds:
                 self.draws, self.capped = self.draws // 2, True
         self.count = bench.streams = self.layout.count(self.draws)
         self.seconds = self._cost() + self.draws * bench.target.cost * _CHECK_SECONDS
@@ -166,10 +166,10 @@ class SamplerPlan(DrawPlan, SplitPlan):
         bench = self.bench
         if bench.caller.rng is None:
             return False
-        sound = dataclasses.replace(bench, recipe=resolve(SOUND_GENERATOR))
+        recipe = bench.recipe if bench.recipe.seedable else resolve(SOUND_GENERATOR)
+        used, again, unused = (recipe.fresh().stream(bench.seed, 0, 1) for _ in range(3))
         n = min(len(pilot), 256) | 1
-        used, unused = sound.aside(2), sound.aside(2)
-        first, second = sound.run(used, [n]), sound.draw(n, 2)
+        first, second = bench.run(used, [n]), bench.run(again, [n])
         return _state(used) != _state(unused) and np.array_equal(first, second, equal_nan=True)
 
 

@@ -13,7 +13,7 @@ from rngcheck.checks.base import Block, Check, Skip
 from rngcheck.checks.tally import Tally
 from rngcheck.engine.options import Options
 from rngcheck.engine.subject import Plan
-from rngcheck.errors import InputError
+from rngcheck.errors import InputError, RngcheckError
 from rngcheck.results import Finding
 
 FINAL_SHARE = 0.9
@@ -63,15 +63,25 @@ class Session:
             return
         pool = ThreadPoolExecutor(threads)
         pending: deque[tuple[Block, list[Future[Tally | None]]]] = deque()
+
+        def oldest() -> Tally:
+            block, work = pending.popleft()
+            return self._total(block, (future.result() for future in work))
+
         try:
-            for block in blocks:
-                work = [pool.submit(_observe, check, block) for check in self.checks.values()]
-                pending.append((block, work))
-                if len(pending) > min(threads, 8):
-                    oldest, work = pending.popleft()
-                    yield self._total(oldest, (future.result() for future in work))
-            for oldest, work in pending:
-                yield self._total(oldest, (future.result() for future in work))
+            try:
+                for block in blocks:
+                    work = [pool.submit(_observe, check, block) for check in self.checks.values()]
+                    pending.append((block, work))
+                    if len(pending) > min(threads, 8):
+                        yield oldest()
+            except RngcheckError:
+                # With one thread, the blocks before this one would have been judged first.
+                while pending:
+                    yield oldest()
+                raise
+            while pending:
+                yield oldest()
         finally:
             pool.shutdown(cancel_futures=True)
 
