@@ -105,7 +105,7 @@ def test_a_linear_bit_is_found_among_sound_ones():
 
 
 def test_a_linear_lowest_bit_is_found_in_words_read_as_halves():
-    halves = np.stack([xorshift32(), sound(2**13)], axis=1).ravel()
+    halves = np.stack([lagged(operator.add, 38, 89), sound(12_000, seed=2)], axis=1).ravel()
     assert "bit 0 of every second word" in finding("linear-complexity", halves).message
 
 
