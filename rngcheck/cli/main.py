@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import sys
 from traceback import format_exc
 from typing import Annotated, NoReturn
@@ -52,10 +51,6 @@ def _root(
 
 
 def main() -> None:
-    # `python -m` puts the working directory first on the path, where a user's random.py or
-    # statistics.py would be imported in place of the standard library's.
-    if sys.path and sys.path[0] in ("", os.getcwd()):
-        sys.path.append(sys.path.pop(0))
     try:
         app(prog_name="rngcheck")
     except InputError as error:

@@ -18,6 +18,7 @@ from rngcheck.generators.recipe import Recipe, mixed
 from rngcheck.guard import guarded
 from rngcheck.samplers.user import Caller, caller
 from rngcheck.targets.base import Target
+from rngcheck.wording import plural
 
 _SCALAR_RUN = 64
 
@@ -87,11 +88,15 @@ class Bench:
             raise SubjectError(message, check="support") from None
         # For one draw many libraries drop the first axis.
         if values.shape != shape and not (n == 1 and values.shape == self.target.shape):
-            raise SubjectError(
-                f"asked for {n:,} draw{'s' * (n != 1)}, the sampler returned shape {values.shape} "
-                f"and not {shape}",
-                check="support",
+            asked = (
+                f"{self.caller.size} = {n}"
+                if isinstance(self.caller.size, str)
+                else plural(n, "draw")
             )
+            message = (
+                f"asked for {asked}, the sampler returned shape {values.shape} and not {shape}"
+            )
+            raise SubjectError(message, check="support")
         # A copy, since a sampler may fill the same array again.
         return values.reshape(shape).copy()
 

@@ -7,6 +7,7 @@ milliseconds, and runs under a limit on CPU time, which a busy machine does not 
 from __future__ import annotations
 
 import faulthandler
+import gc
 import os
 import signal
 import time
@@ -39,6 +40,8 @@ class Script:
     words: np.ndarray
     n: int
     seed: int
+    patience: float = 1.0
+    """A multiple of the usual limit on its time."""
 
 
 @dataclass(frozen=True)
@@ -70,8 +73,6 @@ class Feeder:
             raise Unfeedable("the sampler works only on NumPy's own engines, or takes no uniform")
         self.used = sorted(outcome.used for outcome in plain)[1]
         self._seconds = sorted(outcome.seconds for outcome in plain)[1]
-        self.came_close = False
-        """Whether a call that did end took long enough to suggest that the others would too."""
 
     def call(self, script: Script) -> Outcome:
         """Run one script in this process."""
@@ -111,8 +112,6 @@ class Feeder:
             ending = -os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
         if not outcomes or outcomes[0].values is None:
             raise Unfeedable("the sampler does not run in a forked process")
-        pairs = zip(outcomes[1:], scripts[1:], strict=False)
-        self.came_close |= any(done.seconds > self._patience(each) / 20 for done, each in pairs)
         if len(outcomes) < len(scripts):
             hung = ending == signal.SIGPROF
             trouble = "never returns" if hung else "crashes the interpreter"
@@ -120,12 +119,13 @@ class Feeder:
         return outcomes[1:]
 
     def _patience(self, script: Script) -> float:
-        return max(_LEAST_PATIENCE, self._seconds * (_SLOWDOWN + 10 * script.n))
+        return script.patience * max(_LEAST_PATIENCE, self._seconds * (_SLOWDOWN + 10 * script.n))
 
     def _serve(self, scripts: Sequence[Script], writer: Connection) -> NoReturn:
         try:
             watchdog.seconds = None
             faulthandler.disable()
+            gc.disable()
             signal.signal(signal.SIGPROF, signal.SIG_DFL)
             warnings.simplefilter("ignore")
             for stream in (1, 2):

@@ -17,11 +17,13 @@ from rngcheck.samplers.libraries import LIBRARIES
 from rngcheck.samplers.registry import SAMPLERS
 from rngcheck.specs import Spec, parse_spec
 
-_RNG_NAMES = {"rng", "generator", "gen", "random_state", "prng", "rand", "random", "rnd", "rs"}
-_SIZE_NAMES = {
-    *("n", "size", "count", "num", "shape", "draws", "samples", "number", "length"),
-    *("n_samples", "num_samples", "nsamples", "n_draws", "num_draws", "ndraws", "sample_size"),
-}
+# Each in order of preference, since `n` and `shape` also name parameters of laws.
+_RNG_NAMES = ("rng", "random_state", "generator", "gen", "prng", "rand", "random", "rnd", "rs")
+_SIZE_NAMES = (
+    *("size", "n_samples", "num_samples", "nsamples", "n_draws", "num_draws", "ndraws"),
+    *("sample_size", "n", "count", "num", "draws", "samples", "number", "length", "shape"),
+)
+_VARIADIC = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
 _FORMS = "A sampler is draw(rng, n), draw(rng), draw(n) or draw()."
 
 
@@ -59,7 +61,7 @@ def load_sampler(sampler: Any) -> Callable[..., Any]:
 def caller(function: Callable[..., Any]) -> Caller:
     """Tell the four forms apart by parameter name, or by position where two are required."""
     if isinstance(getattr(function, "__self__", None), np.random.Generator | np.random.RandomState):
-        return Caller(function, None, "size")
+        return Caller(function, None, 0 if function.__name__ in ("rand", "randn") else "size")
     name = getattr(function, "__name__", "the sampler")
     parameters = _parameters(function)
     if parameters is None:
@@ -67,9 +69,7 @@ def caller(function: Callable[..., Any]) -> Caller:
     bound = getattr(function, "keywords", {})
     free = [p for p in parameters if p.name not in bound and p.kind not in _VARIADIC]
     required = [p for p in free if p.default is p.empty]
-    by_need = required + [p for p in free if p not in required]
-    rng = next((p for p in by_need if p.name.lower() in _RNG_NAMES), None)
-    size = next((p for p in by_need if p.name.lower() in _SIZE_NAMES), None)
+    rng, size = _named(_RNG_NAMES, free), _named(_SIZE_NAMES, free)
     others = [p for p in required if p not in (rng, size)]
     if len(required) == 2 and required == free[:2]:
         if rng is None and required[0] in others and (size is None or size is required[1]):
@@ -87,7 +87,12 @@ def caller(function: Callable[..., Any]) -> Caller:
     return Caller(function, _slot(rng, free), _slot(size, free))
 
 
-_VARIADIC = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
+def _named(names: tuple[str, ...], free: list[inspect.Parameter]) -> inspect.Parameter | None:
+    """The parameter with one of these names. One that defaults to a float is the law's."""
+    found = [p for p in free if p.name.lower() in names and not isinstance(p.default, float)]
+    return min(
+        found, key=lambda p: (p.default is not p.empty, names.index(p.name.lower())), default=None
+    )
 
 
 def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter] | None:
@@ -127,10 +132,8 @@ def _with_arguments(function: Callable[..., Any], spec: Spec) -> Any:
     if parameters and not any(p.kind is p.VAR_KEYWORD for p in parameters):
         for key in spec.kwargs.keys() - set(names):
             raise unknown(f"{spec.name} parameter", key, names)
-    ours = {
-        next((n for n in names if n not in spec.kwargs and n.lower() in kind), None)
-        for kind in (_RNG_NAMES, _SIZE_NAMES)
-    } - {None}
+    free = [p for p in parameters if p.name in names and p.name not in spec.kwargs]
+    ours = {p.name for kind in (_RNG_NAMES, _SIZE_NAMES) if (p := _named(kind, free))}
     if ours and not inspect.isclass(function):
         rest = [name for name in names if name not in ours and name not in spec.kwargs]
         if len(spec.args) > len(rest):

@@ -1,7 +1,7 @@
 """Targets: the laws that draws should follow.
 
 Any univariate `scipy.stats` law is a target as it is. These build one from a user's own function
-or table.
+or table, or from a law for each column.
 """
 
 from rngcheck.targets.cdf import from_cdf

@@ -15,7 +15,7 @@ from rngcheck.targets.law import Law, checked_support, evaluate, function_name
 class CdfLaw(Law):
     def __init__(self, function: Callable[..., Any], support: Any, discrete: bool) -> None:
         self.function, self.support, self.discrete = function, checked_support(support), discrete
-        self.name = f"cdf {function_name(function)}"
+        self.name = f"CDF {function_name(function)}"
 
     def cdf(self, x: Any) -> np.ndarray:
         return evaluate(self.function, self.floor(np.asarray(x, float)), "CDF")
@@ -34,4 +34,10 @@ def from_cdf(
     """
     if not callable(cdf):
         raise InputError(f"from_cdf takes a function, not {type(cdf).__name__}.")
-    return CdfLaw(cdf, support, discrete)
+    law = CdfLaw(cdf, support, discrete)
+    if math.isfinite(end := law.support[1]) and abs((last := float(law.cdf(end))) - 1) > 1e-3:
+        raise InputError(
+            f"the {law.name} is {last:g} at the end of its support, {end:g}, and a CDF is 1 there. "
+            "Normalise it, or correct the support."
+        )
+    return law

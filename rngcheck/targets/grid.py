@@ -50,7 +50,9 @@ class Grid:
         ulp = self.precision.ulp(np.maximum(abs(x), abs(self.law.magnitude)))
         if self.law.discrete:
             return np.where((ulp > 1) & (self.law.atoms is None), ULPS * ulp, 0.0)
-        return ULPS * ulp + self.precision.last_digit(x) / 2
+        # A draw may underflow before it is scaled, and so may the CDF's own argument.
+        underflow = self.law.spread * self.precision.ulp(np.array(0.0))
+        return ULPS * np.maximum(ulp, underflow) + self.precision.last_digit(x) / 2
 
     def bounds(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The most that P(draw <= x) and P(draw > x) can be, by rounding alone."""

@@ -157,9 +157,11 @@ def _require_cdf(law: Law, points: np.ndarray, drop: float) -> None:
     remedy = "Give its support, or if it is a density, pass it to rngcheck.targets.from_density."
     if drop > 0.05:
         where = x[np.argmax(np.maximum.accumulate(below) - below)]
-        raise InputError(f"{law.name} is not a CDF: it has fallen by x = {where:g}. {remedy}")
-    if below[0] == below[-1] and x.size > 1 and 0 <= below[0] <= 1 and law.reach == math.inf:
-        raise InputError(f"{law.name} is not a CDF: it is {below[0]:g} everywhere. {remedy}")
+        raise InputError(f"the target is not a CDF: it has fallen by x = {where:g}. {remedy}")
+    for tail, ends in ((below, [0, 1]), (above, [-1, -2])):
+        if x.size > 1 and abs(x[ends[0]]) > 1e300 and tail[ends[0]] == tail[ends[1]] > 1e-3:
+            limit = below[ends[0]]
+            raise InputError(f"the target is not a CDF: far out it stays at {limit:g}. {remedy}")
     if above[-1] > 0.5 and law.reach == x[-1]:
         raise InputError(
             f"SciPy has no CDF for {law.name}, and most of it lies beyond the {law.reach:,.0f} "

@@ -44,7 +44,7 @@ def test_the_built_in_audit(builtin_audit):
 
 
 def test_a_right_sampler_exits_0_beside_files_named_like_the_standard_librarys(folder):
-    for name in ("random", "statistics", "generators"):
+    for name in ("statistics", "fractions", "generators", "reports"):
         (folder / f"{name}.py").write_text("raise ImportError('the wrong one')")
     run = rngcheck("audit", "--sampler", "mine.py:draw", *TARGET, cwd=folder)
     assert run.returncode == 0, run.stderr

@@ -55,7 +55,7 @@ sampler = ["mine.py:draw", "mine.py:wrong"]
 target = "gamma(2.5)"
 [[subjects]]
 sampler = "exponential"
-generator = "minstd"
+generator = "lcg(a=6364136223846793005, c=1442695040888963407, m=2**64)"
 draws = "2**24"
 checks = ["ks", "serial-correlation", "period"]
 [[subjects]]

@@ -106,6 +106,7 @@ def test_tables_merge_equal_values_and_take_scipys_own():
         (3, "not a target"),
         (lambda x: np.exp(-x * x), "not a CDF"),
         (lambda x: special.ndtr(-x), "not a CDF"),
+        (lambda x: special.ndtr(x) / 2, "stays at 0.5"),
         (lambda x, y: x, "raised TypeError"),
     ],
 )
@@ -125,3 +126,8 @@ def test_bad_targets(target, saying):
 def test_bad_densities(density, saying):
     with pytest.raises(InputError, match=saying):
         from_density(density)
+
+
+def test_a_cdf_must_end_at_one():
+    with pytest.raises(InputError, match="is 2 at the end of its support"):
+        from_cdf(lambda x: 2 * x, (0, 1))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import itertools
 from dataclasses import dataclass
 
@@ -20,7 +21,31 @@ _EDGES = {
     "exactly 1/2": 2**63,
 }
 _CALLS = (1, 1, 3)
-_SEARCH = (8, 16, 20, 24, 25, 31, 32, 33, NEGLIGIBLE_BITS, 44, 48, 50, 52, 53)
+_LAST_CHANCE = 20
+_SEARCH = (
+    4,
+    8,
+    12,
+    14,
+    16,
+    18,
+    20,
+    22,
+    23,
+    24,
+    26,
+    28,
+    30,
+    32,
+    34,
+    37,
+    NEGLIGIBLE_BITS,
+    44,
+    48,
+    50,
+    52,
+    53,
+)
 
 
 @dataclass(frozen=True)
@@ -73,8 +98,11 @@ class EdgeUniforms(FeedingCheck):
             (self._bits(feeder, probe), probe, outcome) for probe, outcome in faults.values()
         ]
         bits, probe, outcome = min(measured, key=lambda each: each[0])
-        # A search through a heavy tail is slow near 1 without being endless.
-        slow = outcome.hung and feeder.came_close
+        # A search through a heavy tail, or an import on a rare path, is slow but not endless.
+        slow = outcome.hung and bits <= NEGLIGIBLE_BITS
+        if slow:
+            patient = dataclasses.replace(probe.script(bits), patience=_LAST_CHANCE)
+            slow = not feeder.feed([patient])[0].hung
         what = "takes very long" if slow else self._fault(outcome)
         return self.finding(
             "fail" if bits <= NEGLIGIBLE_BITS and not slow else "note",

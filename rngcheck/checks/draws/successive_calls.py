@@ -63,7 +63,7 @@ class SuccessiveCalls(DependenceCheck):
 
     def _means(self, block: DrawBlock) -> Tally:
         """The mean scores of large calls. Where one value is common, they are far from normal."""
-        if block.histogram.max() > block.size / 2:
+        if block.histogram.max() > block.size / 3:
             return {}
         sizes, means = block.calls.sizes, {}
         large = sizes >= _NORMAL_ENOUGH

@@ -93,6 +93,13 @@ def poisson_search(shortfall):
     return draw
 
 
+def heavy_tailed_search(rng):
+    u, k = rng.random(), 1
+    while u > 1 - 1 / (k + 1):
+        k += 1
+    return k
+
+
 def crashes_at_zero(rng, n):
     u = rng.random(n)
     return u if u.all() else ctypes.string_at(0)
@@ -122,6 +129,7 @@ def crashes_at_zero(rng, n):
         ),
         (poisson_search(1e-15), "poisson(4)", "note", "never returns"),
         (poisson_search(2e-9), "poisson(4)", "fail", "never returns"),
+        (heavy_tailed_search, "yulesimon(1)", "note", "takes very long"),
         (crashes_at_zero, "uniform()", "note", "crashes the interpreter"),
         (lambda rng, n: -np.log1p(-rng.random(n)), "expon()", "pass", "went well"),
         (lambda n: np.random.default_rng().random(n), "uniform()", "skipped", "generator alone"),

@@ -30,6 +30,7 @@ SOUND = {
     "few floats in range": ("numpy.normal(1e12, 0.1)", "norm(1e12, 0.1)"),
     "64 floats in range": ("numpy.uniform(1e15, 1e15 + 8)", "uniform(1e15, 8)"),
     "underflows to 0": ("numpy.gamma(0.001)", "gamma(0.001)"),
+    "underflows and is scaled": ("numpy.gamma(0.002, 1e100)", "gamma(0.002, scale=1e100)"),
     "piles up at 1": ("numpy.beta(0.01, 0.01)", "beta(0.01, 0.01)"),
     "overflows": (lambda rng, n: (1 - rng.random(n)) ** -100, "pareto(0.01)"),
     "tiny scale": ("numpy.normal(0, 1e-300)", "norm(0, 1e-300)"),
