@@ -36,6 +36,7 @@ class ChiSquare(DrawCheck):
         slack = np.pad(grid.slack[edges], 1)
         fits = fit_by_scale(counts, masses, self.context.setting.rng(1), slack=slack)
         p_value, fit = worst_fit(fits)
+        fit = fit if p_value <= threshold else fits[-1]
         sums = f"chi-square is {count(fit.statistic)} on {fit.freedom:,} degrees of freedom"
         if fit.even:
             fault = f"the counts in {fit.cells:,} cells are too even: {sums}"

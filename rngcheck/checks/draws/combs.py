@@ -10,7 +10,7 @@ from rngcheck.checks.bounds import bennett, bonferroni
 from rngcheck.checks.draws.block import DrawBlock
 from rngcheck.checks.draws.context import DrawContext
 from rngcheck.checks.draws.integers import as_integers, is_wide
-from rngcheck.checks.draws.kinds import DrawCheck, require_draws
+from rngcheck.checks.draws.kinds import DrawCheck, against, require_draws, worst_count
 from rngcheck.checks.tally import Tally
 from rngcheck.results import Finding
 from rngcheck.targets.integers import UniformIntegers
@@ -25,13 +25,13 @@ _SHADOW = np.cos(np.pi / _DIRECTIONS)
 
 
 class Combs(DrawCheck):
-    """Are integers at any regular spacing favoured over those between them?
+    """Are single integers, or those at any regular spacing, favoured over their neighbours?
 
     Scaling a uniform of few bits gives some integers one more chance than their neighbours, in a
     pattern whose period need not be whole. The counts of up to 2^20 consecutive integers at the
     median, less their expectation, are Fourier transformed, and the strongest wave is judged by
-    Bennett's inequality. For a uniform target of any size, all draws are also tested at the periods
-    that a source of 15 to 64 bits would leave.
+    Bennett's inequality; the worst single count, by its binomial tail. For a uniform target of any
+    size, all draws are also tested at the periods that a source of 15 to 64 bits would leave.
     """
 
     name = "combs"
@@ -70,7 +70,7 @@ class Combs(DrawCheck):
 
     def judge(self, tally: Tally, threshold: float) -> Finding:
         require_draws(tally, 100)
-        tests = [self._strongest(tally["counts"])] if "counts" in tally else []
+        tests = self._listed(tally["counts"]) if "counts" in tally else []
         for bits, wave in tally.get("scaled", {}).get("waves", {}).items():
             n = tally["scaled"]["n"]
             p_value = _DIRECTIONS * float(bennett(abs(wave) * _SHADOW - 1e-5 * n, n, 1))
@@ -87,18 +87,24 @@ class Combs(DrawCheck):
             hint="Is a float or a short integer scaled to the range without rejection?",
         )
 
-    def _strongest(self, counts: np.ndarray) -> tuple[float, str]:
+    def _listed(self, counts: np.ndarray) -> list[tuple[float, str]]:
         law, n = self.context.law, int(counts.sum())
         x = np.arange(self.start, self.start + self.width, dtype=float)
         masses = law.density(x)
         masses = np.diff(law.cdf(np.append(x[0] - 1, x))) if masses is None else masses
         if n < 20 or not masses.sum() > 0:
-            return 1.0, ""
-        shape = fft.fft(masses / masses.sum())
+            return [(1.0, "")]
+        # The probabilities themselves are trusted to one part in 10^5, and to the CDF's error.
+        error, masses = self.context.grid.error / masses.sum() + 1e-14, masses / masses.sum()
+        p_value, at = worst_count(counts, n, masses * 0.99999 - error, masses * 1.00001 + error)
+        single = against(int(counts[at]), n * masses[at], f"equal to {self.start + at}")
+        return [(p_value, single), self._strongest(counts, masses, n * (1e-5 + error))]
+
+    def _strongest(self, counts: np.ndarray, masses: np.ndarray, doubt: float) -> tuple[float, str]:
+        n = int(counts.sum())
+        shape = fft.fft(masses)
         waves = abs(fft.rfft(counts) - n * shape[: self.width // 2 + 1])[1:]
         variance = n * (1 + abs(np.roll(shape[::2], -1))) / 2
-        # The probabilities themselves are trusted to one part in 10^5, and to the CDF's error.
-        doubt = n * (1e-5 + self.context.grid.error / masses.sum())
         p_value, at = bonferroni(_DIRECTIONS * bennett(waves * _SHADOW - doubt, variance, 2))
         at = int(np.argmax(waves)) if p_value == 0 else at
         period = number(self.width / (at + 1), 10 * self.width / (at + 1) ** 2)

@@ -8,7 +8,7 @@ import numpy as np
 
 from rngcheck.checks.bounds import bonferroni
 from rngcheck.checks.draws.block import DrawBlock
-from rngcheck.checks.draws.kinds import DependenceCheck, require_draws
+from rngcheck.checks.draws.kinds import DependenceCheck, require_draws, worst_count
 from rngcheck.checks.multinomial import fit_by_scale, worst_fit
 from rngcheck.checks.tally import Tally
 from rngcheck.plots import Plot, layer
@@ -31,7 +31,8 @@ class Pairs(DependenceCheck):
 
     Disjoint pairs are counted in a table of up to 64 by 64 ranks, and triples in one of 16 by 16 by
     16. Each table is compared with the product of its margins, at every scale, by the exact
-    chi-square of the `chi-square` check. Taking the margins as known makes that conservative.
+    chi-square of the `chi-square` check, and its worst cell by a binomial tail. Taking the margins
+    as known makes both conservative.
     """
 
     name = "pairs"
@@ -53,27 +54,41 @@ class Pairs(DependenceCheck):
         require_draws(tally, 100)
         rng, tests = self.context.setting.rng(2), []
         for name, _, _ in _TUPLES:
-            counts, masses = _interleaved(tally[name]), _interleaved(_independent(tally[name]))
-            possible = masses > 0
-            counts, masses = counts[possible], masses[possible]
-            run = 2 ** max(0, int(np.ceil(np.log2(_PER_CELL * counts.size / counts.sum()))))
-            starts = np.arange(0, counts.size, run if counts.size > 16 else 1)
-            counts, masses = np.add.reduceat(counts, starts), np.add.reduceat(masses, starts)
-            tests.append((*worst_fit(fit_by_scale(counts, masses, rng, two_sided=False)), name))
+            tests += [(*_overall(tally[name], rng), name), (*_worst_cell(tally[name]), name)]
         p_value, worst = bonferroni([test[0] for test in tests])
-        _, fit, name = tests[worst]
+        _, statistic, evidence, name = tests[worst]
         return self.decide(
             p_value,
             threshold,
             fine="successive pairs and triples are independent",
-            fault=(
-                f"{name} depend on each other: chi-square is {count(fit.statistic)} "
-                f"on {fit.freedom:,} degrees of freedom"
-            ),
+            fault=f"{name} depend on each other: {evidence}",
             hint="Do they share a uniform, or come from a generator with a coarse lattice?",
-            statistic=fit.statistic,
+            statistic=statistic,
             plots=[_plot(tally[name], name)] if p_value <= threshold else [],
         )
+
+
+def _overall(table: np.ndarray, rng: np.random.Generator) -> tuple[float, float, str]:
+    counts, masses = _interleaved(table), _interleaved(_independent(table))
+    counts, masses = counts[masses > 0], masses[masses > 0]
+    run = 2 ** max(0, int(np.ceil(np.log2(_PER_CELL * counts.size / counts.sum()))))
+    starts = np.arange(0, counts.size, run if counts.size > 16 else 1)
+    counts, masses = np.add.reduceat(counts, starts), np.add.reduceat(masses, starts)
+    p_value, fit = worst_fit(fit_by_scale(counts, masses, rng, two_sided=False))
+    evidence = f"chi-square is {count(fit.statistic)} on {fit.freedom:,} degrees of freedom"
+    return p_value, fit.statistic, evidence
+
+
+def _worst_cell(table: np.ndarray) -> tuple[float, float, str]:
+    n, masses = int(table.sum()), _independent(table).ravel()
+    cells = np.flatnonzero(masses)
+    p_value, at = worst_count(table.ravel()[cells], n, masses[cells], masses[cells])
+    seen, ranks = int(table.flat[cells[at]]), np.unravel_index(cells[at], table.shape)
+    places = ", ".join(f"{(rank + 0.5) / table.shape[0]:.0%}" for rank in ranks)
+    evidence = (
+        f"{seen:,} lie near the quantiles {places}; {count(n * masses[cells[at]])} were expected"
+    )
+    return p_value, seen, evidence
 
 
 def _independent(table: np.ndarray) -> np.ndarray:

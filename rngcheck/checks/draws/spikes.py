@@ -50,13 +50,14 @@ class Spikes(DrawCheck):
         counts = Counter(
             dict(zip(ties.values[top].tolist(), ties.counts[top].tolist(), strict=True))
         )
+        counts |= Counter(_round_values(block.ordered))
         fine = n * self.context.grain.mass[1:].sum()
         repeats = int((ties.counts - 1).sum())
         return {"n": n, "pairs": fine * fine / 2, "repeats": repeats, "top": Commonest(counts)}
 
     def judge(self, tally: Tally, threshold: float) -> Finding:
         n, grid = require_draws(tally, 2), self.context.grid
-        top = tally["top"].counts.most_common(16)
+        top = [each for each in tally["top"].counts.most_common(16) if each[1] > 1]
         if not top:
             return self.finding("pass", "no value stands out", statistic=1, p_value=1.0)
         x, counts = np.array([value for value, _ in top], float), np.array([k for _, k in top])
@@ -85,6 +86,14 @@ class Spikes(DrawCheck):
             plots=[_plot(x, counts, at)] if p_value <= threshold else [],
             value=value,
         )
+
+
+def _round_values(ordered: np.ndarray) -> list[float]:
+    """Values such as 0 and 0.5, if they are few. They are worth counting even once in a block."""
+    if ordered.dtype.kind != "f":
+        return []
+    found = np.flatnonzero(ordered.view(np.uint64) << 24 == 0)
+    return np.unique(ordered[found]).tolist() if found.size <= _KEPT else []
 
 
 def _plot(x: np.ndarray, counts: np.ndarray, worst: int) -> Plot:

@@ -71,6 +71,14 @@ def test_pairs_sees_what_no_correlation_does():
     assert_passes(x, "norm()", checks=["serial-correlation"])
 
 
+def test_pairs_sees_extremes_that_come_together():
+    x = np.random.default_rng(0).standard_normal(2**20)
+    top = np.argsort(x)[-200:]
+    together = (2 * np.arange(100)[:, None] * 5000 + [0, 1]).ravel()
+    x[top], x[together] = x[together], x[top]
+    assert_check_fails("pairs", x, "norm()", "near the quantiles 99%, 99%")
+
+
 @pytest.mark.parametrize(
     ("sampler", "saying"),
     [

@@ -58,6 +58,12 @@ def test_spikes_names_a_fallback_value():
     assert_check_fails("spikes", draw, "expon()", "the value 0.5 was drawn", draws=2**22)
 
 
+def test_spikes_counts_a_round_value_that_comes_once_a_block():
+    x = np.random.default_rng(0).standard_normal(2**22)
+    x[[0, 2**18, 2**19, 2**20, 2**21, 3 * 2**20]] = 0
+    assert_check_fails("spikes", x, "norm()", "the value 0.0 was drawn 6 times")
+
+
 def test_a_coarse_uniform_is_no_spike():
     assert only("spikes", coarse(23), "norm()", draws=2**21).verdict == "pass"
 

@@ -185,6 +185,14 @@ def test_combs_sees_any_period():
     assert_check_fails("combs", rippled, "poisson(1e6)", "period of 17.2")
 
 
+def test_combs_finds_one_missing_value_among_many():
+    def draw(rng, n):
+        x = rng.integers(0, 80_000, n)
+        return np.where(x == 54_321, rng.integers(0, 54_321, n), x)
+
+    assert_check_fails("combs", draw, "randint(0, 80000)", "no draw equal to 54321", draws=STANDARD)
+
+
 def test_a_narrow_range_of_huge_integers_is_judged_exactly():
     low = 2**62
     x = np.random.default_rng(5).integers(low, low + 10, 10_000)
