@@ -93,9 +93,9 @@ class LinearComplexity(WordCheck):
     def _shortfall(self, words: np.ndarray, size: int) -> tuple[int, int]:
         per_row = min(size // self.bits, int((words.size / self.bits) ** 0.5))
         size = per_row * self.bits
-        places = np.arange(self.bits, dtype=words.dtype)
-        matrix = (words[: size * per_row, None] >> places & 1).reshape(size, size)
-        return size, size - rank(matrix)
+        octets = words[: size * per_row, None].astype("<u8").view(np.uint8)
+        matrix = np.unpackbits(octets, axis=1, count=self.bits, bitorder="little")
+        return size, size - rank(matrix.reshape(size, size))
 
     def _tests(self, tally: Tally) -> Iterator[Evidence]:
         for (bit, stride), profile in tally["profiles"].items():
