@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from rngcheck import defaults
+from rngcheck.checks.batteries import BATTERIES
 from rngcheck.engine.options import make_options
 from rngcheck.engine.pools import cores, open_pool
 from rngcheck.engine.request import Request
@@ -17,6 +18,7 @@ from rngcheck.engine.subject import Subject
 from rngcheck.errors import InputError
 from rngcheck.report.terminal import failure_text
 from rngcheck.results import AuditResult, Expect
+from rngcheck.samplers.registry import SAMPLERS
 
 _WORTH_WORKERS = 2**27
 
@@ -46,7 +48,7 @@ def audit(
 
     Args:
         subject: A sampler, as a function or a spec; or data, as an array, list, Series or
-            `pathlib.Path`. Leave it out to audit `generator` itself.
+            the path of a file. Leave it out to audit `generator` itself.
         target: The law that the draws should follow: a SciPy law, a spec such as "gamma(a=2.5)", a
             mapping from labels to weights, a CDF, or one built by `rngcheck.targets`. Data without
             a target is audited as a generator's outputs.
@@ -137,18 +139,14 @@ def _asserted(result: AuditResult) -> AuditResult:
 
 def _is_data(subject: Any) -> bool:
     if isinstance(subject, str):
-        return (
-            ":" not in subject and "(" not in subject and os.path.isfile(subject) and "." in subject
-        )
+        return os.path.isfile(subject) and subject not in SAMPLERS and not subject.endswith(".py")
     return isinstance(subject, os.PathLike | Sequence) or hasattr(subject, "__array__")
 
 
 def _worth_workers(subjects: list[Subject]) -> bool:
     options = subjects[0].options
-    draws = asked_draws(options)
-    if subjects[0].kind != "sampler" or not (
-        draws >= _WORTH_WORKERS if draws else options.battery == "deep"
-    ):
+    draws = asked_draws(options) or BATTERIES[options.battery].draws
+    if subjects[0].kind != "sampler" or draws < _WORTH_WORKERS:
         return False
     try:
         pack(subjects[0])

@@ -18,6 +18,8 @@ from rngcheck.specs import Spec
 
 # The text of each file as it was first read, by the path that a spec gave for it.
 _sources: dict[str, tuple[str, bytes]] = {}
+# Those that came from another process, and are not to be looked for on this machine.
+_adopted: set[str] = set()
 
 
 def load_attribute(spec: Spec) -> Any:
@@ -41,9 +43,6 @@ def adopt_files(files: dict[str, tuple[str, bytes]]) -> None:
     """Let specs name these files here, whether or not this machine has them."""
     _sources.update(files)
     _adopted.update(files)
-
-
-_adopted: set[str] = set()
 
 
 def _load(origin: str) -> ModuleType:

@@ -84,15 +84,6 @@ class DataPlan(DrawPlan):
                 printed=source.printed,
             )
         )
-        if not self.context.in_order:
-            # The start of sorted data is no sample of it, so it is read to its end.
-            if len(self.head) == options.draws and len(source.read(1)):
-                raise InputError(
-                    "the data is sorted, so its start is no sample of it. Leave out --draws."
-                )
-            self.draws = (
-                self.draws if (self.head == self.head[0]).all() and source.endless else None
-            )
         if not source.endless:
             # A bad cell further on must still be named.
             self.first_look = None
@@ -105,9 +96,15 @@ class DataPlan(DrawPlan):
             values = self._read(index) if self.taken == self.layout.start(index) else values[:0]
 
     def remarks(self) -> tuple[str, dict[str, Any]]:
-        stopped = self.taken == self.draws and (self.source.endless or len(self.source.read(1)))
-        remark = "Reading stopped there; --draws reads more." if stopped else ""
-        return remark, {"input": self.source.describe()}
+        details = {"input": self.source.describe()}
+        if self.taken != self.draws or not self._goes_on():
+            return "", details
+        if not self.context.in_order and (self.head != self.head[0]).any():
+            raise InputError(
+                f"the data is sorted, so its first {self.taken:,} values are no sample of it. "
+                "Give it as a file, without --draws, to have it read whole."
+            )
+        return "Reading stopped there; --draws reads more.", details
 
     def conclude(self, draws: int, findings: Sequence[Finding]) -> Conclusion:
         conclusion, wanted = super().conclude(draws, findings), asked_draws(self.options)
@@ -118,6 +115,10 @@ class DataPlan(DrawPlan):
 
     def close(self) -> None:
         self.source.close()
+
+    def _goes_on(self) -> bool:
+        """A pipe may stay open and silent, so it is asked only where the answer matters."""
+        return (self.source.endless and self.context.in_order) or bool(len(self.source.read(1)))
 
     def _read(self, index: int) -> np.ndarray:
         size = self.layout.size(index, self.draws)

@@ -55,6 +55,8 @@ class Runner:
         self.pool, self.threads, self.watcher = pool, threads, watcher
         self.refusals: list[InputError] = []
         self._stopped = False
+        self._share = threads
+        """The threads that each subject on a worker may use."""
 
     def audit(self, subjects: Sequence[Subject]) -> AuditResult:
         started, clock = datetime.datetime.now(datetime.UTC), time.perf_counter()

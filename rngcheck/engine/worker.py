@@ -90,8 +90,12 @@ def begin(parcel: Parcel, workers: int, threads: int, eager: bool) -> SubjectRes
     _opened.cache_clear()
     subject, session = _opened(parcel)
     plan = session.plan
-    splits = isinstance(plan, SplitPlan) and plan.splits and plan.count > 1 and workers > 1
-    if splits and isinstance(plan, SplitPlan) and (eager or plan.seconds > WORTH_SPLITTING):
+    if (
+        isinstance(plan, SplitPlan)
+        and plan.splits
+        and min(plan.count, workers) > 1
+        and (eager or plan.seconds > WORTH_SPLITTING)
+    ):
         return Outline(plan.parts(), plan.draws, plan.first_look, plan.capped)
     with contextlib.closing(plan):
         return run.finish(subject, session, threads, _report_progress)

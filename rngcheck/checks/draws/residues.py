@@ -36,9 +36,8 @@ class Residues(DrawCheck):
     def __init__(self, context: DrawContext) -> None:
         super().__init__(context)
         grid = context.grid
-        exact = abs(grid.x) + grid.tolerance(grid.x) * 2.0**64 < 2.0**63
-        if context.setting.pilot.dtype.kind != "f":
-            exact = abs(grid.x) <= 2.0**64
+        floats = context.setting.pilot.dtype.kind == "f"
+        exact = grid.tolerance(grid.x) == 0 if floats else abs(grid.x) <= 2.0**64
         ends = np.flatnonzero(exact & (grid.cdf > 1e-7) & (grid.cdf < 1 - 1e-7))
         if ends.size < 2:
             raise Skip("the draws' type cannot hold these integers exactly")

@@ -5,6 +5,8 @@ import pytest
 from scipy import special
 from verdicts import assert_check_fails, assert_fails, assert_passes, audited
 
+from rngcheck import InputError
+
 
 def leaking(lag, weight, transform=lambda z: z):
     def draw(rng, n):
@@ -128,6 +130,12 @@ def test_sorted_data_is_noted_and_its_law_still_judged(step, n):
     assert result.verdict == "pass"
     assert [f.check for f in result.findings if f.verdict == "note"] == ["order"]
     assert_fails(x + 1, "norm()", "the CDF is off by 0.")
+
+
+def test_the_start_of_sorted_data_is_refused():
+    x = np.sort(np.random.default_rng(2).random(1000))
+    with pytest.raises(InputError, match="first 500 values are no sample"):
+        audited(x, "uniform()", draws=500)
 
 
 def test_a_long_run_of_zeros_is_sorted_only_where_the_target_makes_it_unlikely():
