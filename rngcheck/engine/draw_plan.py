@@ -10,9 +10,8 @@ from rngcheck.checks.calls import Context, Setting
 from rngcheck.engine.schedule import Blocks
 from rngcheck.engine.subject import Conclusion, Plan
 from rngcheck.generators import resolve
-from rngcheck.generators.recipe import mixed
 from rngcheck.results import Finding
-from rngcheck.samplers.bench import Bench
+from rngcheck.samplers.bench import Bench, seed_aside
 from rngcheck.samplers.user import load_sampler
 from rngcheck.targets import as_target
 from rngcheck.targets.base import Target
@@ -26,7 +25,7 @@ def find_target(target: Any, reference: Any, seed: int) -> Target:
     """The target, or the law of the reference on a sound generator and a seed of its own."""
     if reference is None:
         return as_target(target)
-    own_seed = mixed(seed, 2**31 + 2) % 2**128
+    own_seed = seed_aside(seed, 3)
     return Reference(Bench(load_sampler(reference), resolve(SOUND_GENERATOR), Target(), own_seed))
 
 

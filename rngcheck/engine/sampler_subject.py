@@ -22,7 +22,7 @@ from rngcheck.generators import resolve
 from rngcheck.generators.base import Generator
 from rngcheck.generators.bridge import numpy_rng
 from rngcheck.guard import watchdog
-from rngcheck.samplers.bench import Bench
+from rngcheck.samplers.bench import Bench, seed_aside
 from rngcheck.samplers.trials import recording
 from rngcheck.samplers.user import load_sampler
 
@@ -142,10 +142,11 @@ class SamplerPlan(DrawPlan, SplitPlan):
     def _time_calls(self) -> None:
         """Time a call and a draw, on a generator of their own so that the clock moves no stream."""
         bench = self.bench
-        spare = dataclasses.replace(bench, recipe=bench.recipe.fresh())
+        seed = seed_aside(bench.seed, 1)
+        spare = dataclasses.replace(bench, recipe=bench.recipe.fresh(), seed=seed)
 
         def seconds(n: int) -> float:
-            generator, start = spare.aside(1), time.perf_counter()
+            generator, start = spare.stream(0), time.perf_counter()
             spare.run(generator, [n])
             return time.perf_counter() - start
 
@@ -167,7 +168,9 @@ class SamplerPlan(DrawPlan, SplitPlan):
         if bench.caller.rng is None:
             return False
         recipe = bench.recipe if bench.recipe.seedable else resolve(SOUND_GENERATOR)
-        used, again, unused = (recipe.fresh().stream(bench.seed, 0, 1) for _ in range(3))
+        # Not a block's stream: what a sampler buffers from it here, it would later serve twice.
+        seed = seed_aside(bench.seed, 2)
+        used, again, unused = (recipe.fresh().stream(seed, 0, 1) for _ in range(3))
         n = min(len(pilot), 256) | 1
         first, second = bench.run(used, [n]), bench.run(again, [n])
         return _state(used) != _state(unused) and np.array_equal(first, second, equal_nan=True)

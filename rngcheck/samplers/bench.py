@@ -23,6 +23,11 @@ from rngcheck.wording import plural
 _SCALAR_RUN = 64
 
 
+def seed_aside(seed: int, purpose: int) -> int:
+    """A seed whose streams have nothing to do with those of the audit's blocks."""
+    return mixed(seed, 2**31, purpose) % 2**128
+
+
 @dataclass
 class Bench:
     """`streams` is how many streams the generator is split into, one for each block of draws."""
@@ -56,7 +61,7 @@ class Bench:
         """A stream for draws that are not judged with the blocks."""
         if not self.recipe.independent:
             return self.stream(0)
-        return self.recipe.stream(mixed(self.seed, 2**31, purpose) % 2**128, 0, 1)
+        return self.recipe.stream(seed_aside(self.seed, purpose), 0, 1)
 
     def draw(self, n: int, purpose: int) -> np.ndarray:
         """Return n draws from the stream set aside for this purpose."""
@@ -86,8 +91,9 @@ class Bench:
         except (TypeError, ValueError) as error:
             message = f"what the sampler returned, of type {what}, is not draws: {error}"
             raise SubjectError(message, check="support") from None
-        # For one draw many libraries drop the first axis.
-        if values.shape != shape and not (n == 1 and values.shape == self.target.shape):
+        # One draw may come with or without an axis of length 1 around it.
+        loose = (n, 1, *self.target.shape) if self.scalar else shape[n == 1 :]
+        if values.shape not in (shape, loose):
             asked = (
                 f"{self.caller.size} = {n}"
                 if isinstance(self.caller.size, str)

@@ -39,11 +39,24 @@ class Reusing:
         return rng.random(out=self.buffer[:n])
 
 
+class Buffering:
+    def __init__(self):
+        self.left = np.zeros(0)
+
+    def __call__(self, rng, n):
+        if self.left.size < n:
+            self.left = np.append(self.left, rng.random(n + 300))
+        draws, self.left = self.left[:n], self.left[n:]
+        return draws
+
+
 @pytest.mark.parametrize(
     ("sampler", "reproducible"),
     [
         (lambda rng, n: rng.random(n), True),
         (lambda rng: rng.random(), True),
+        (lambda rng: rng.random(1), True),
+        (Buffering(), False),
         (keywords, True),
         (by_position, True),
         (lambda rng, shape=1.0: rng.power(shape), True),
