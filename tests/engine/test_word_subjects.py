@@ -62,12 +62,14 @@ def test_sound_values_pass_on_the_bits_that_they_have(values, bits):
     ("values", "style", "bits"),
     [
         (UNIFORMS, "%.2f", 3),
-        (UNIFORMS, "%.3g", 6),
-        (UNIFORMS, "%g", 16),
+        (UNIFORMS, "%.3g", 5),
+        (UNIFORMS, "%g", 14),
         (UNIFORMS, "%r", 53),
         (sound(N, 24) / 2**24, "%.9g", 24),
         (UNIFORMS.astype(np.float32).astype(str), "%s", 24),
         (sound(N, 15) / 32767, "%f", 15),
+        (sound(8 * N, 15) / 32767, "%.5f", 15),
+        (sound(8 * N, 15) / 32767, "%.4f", 7),
     ],
 )
 def test_printed_floats_pass_on_the_digits_that_they_have(from_file, values, style, bits):

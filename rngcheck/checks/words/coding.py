@@ -10,8 +10,8 @@ import numpy as np
 from rngcheck.checks.words.grid import Grid, find_grid
 from rngcheck.errors import InputError
 
-# Decimals of a generator's own coarse grid are uneven in their last digit, which is left out.
-_DECIMAL_MARGIN = 4
+# Decimals of a generator's own coarse grid are uneven in their last digits, which are left out.
+_DECIMAL_MARGIN = 6
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ def _float_coding(grid: Grid) -> Coding:
     if abs(grid.steps - 2**bits) <= 2**bits >> 26:
         return Coding(bits, grid)
     if grid.rounded:
-        bits = max(1, bits - _DECIMAL_MARGIN)
+        bits = max(1, bits // 2, bits - _DECIMAL_MARGIN)
     return Coding(min(bits, 32), grid, low=1, span=grid.steps - 1)
 
 

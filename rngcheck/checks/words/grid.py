@@ -44,6 +44,12 @@ def find_grid(uniforms: np.ndarray) -> Grid:
         if fits and (2 * noise) ** (np.unique(upper).size - 1) * steps < 1e-9:
             offset = upper[0] * steps % 1
             return Grid(steps, offset if noise < offset < 1 - noise else 0.0)
+    # The usual denominators, with no offset, can be told even when nearly as fine as the rounding.
+    for steps in (power - less for power in powers[1:] for less in (0, 1)):
+        noise, scaled = 1.01 * steps / written.steps, upper * steps
+        fits = noise < 0.95 and np.abs(scaled - np.rint(scaled)).max() <= noise / 2
+        if written.rounded and fits and noise ** np.unique(upper).size < 1e-9:
+            return Grid(steps)
     return written
 
 
