@@ -7,7 +7,7 @@ from rngcheck.engine.run import run_subject
 from rngcheck.engine.word_subjects import GeneratorSubject, WordDataSubject
 from rngcheck.inputs import Input
 
-WORDS = 2**12
+WORDS = 2**13
 
 
 def generator(seed):

@@ -31,13 +31,17 @@ def read_raw(stream: Stream, dtype: np.dtype, reading: Reading) -> Iterator[np.n
     head = stream.peek(512)
     if head.startswith(NPY_MAGIC):
         raise reading.error(f"this is a .npy file, not raw {reading.format}. Leave out --format.")
-    if _PRINTABLE.fullmatch(head) and _NUMBER_LINES.search(head):
+    is_text = _PRINTABLE.fullmatch(head) and _NUMBER_LINES.search(head)
+    not_raw = f"this is text, not raw {reading.format}. Leave out --format."
+    if is_text:
         if not reading.words and dtype.itemsize > 1:
-            raise reading.error(f"this is text, not raw {reading.format}. Leave out --format.")
+            raise reading.error(not_raw)
         reading.remark(f"this looks like text, not raw {reading.format}; if so, leave out --format")
     reading.bits = None if dtype.kind == "f" else 8 * dtype.itemsize
     for size in piece_sizes():
         values, extra = _fill(stream, dtype, size // dtype.itemsize)
+        if extra and is_text:
+            raise reading.error(not_raw)
         if extra:
             raise reading.error(
                 f"the last word is truncated: it has {extra} of the {dtype.itemsize} bytes of "

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from verdicts import assert_fails, assert_passes, audited
 from word_streams import lcg, sometimes, sound
 
+from rngcheck.checks.words.grid import find_grid
 from rngcheck.engine.options import Options
 from rngcheck.engine.run import run_subject
 from rngcheck.engine.word_subjects import GeneratorSubject, WordDataSubject
@@ -187,3 +188,17 @@ def test_a_generator_that_raises_fails():
             raise OSError("no entropy")
 
     assert_fails(None, generator=Broken, saying="no entropy")
+
+
+@pytest.mark.parametrize("modulus", [233280, 10**9 + 7, 4294967087, 10**12 + 39])
+@pytest.mark.parametrize("offset", [0, 0.5])
+def test_floats_are_judged_on_the_grid_of_any_modulus(modulus, offset):
+    for seed in range(20):
+        k = np.random.default_rng(seed).integers(0, modulus, 2000) + offset
+        assert find_grid(k / modulus).steps == find_grid(k * (1 / modulus)).steps == modulus
+
+
+def test_text_of_any_length_read_as_words_is_named(from_file):
+    text = "".join(f"{word}\n" for word in WORDS[:999]).encode()
+    with pytest.raises(InputError, match="this is text"):
+        from_file(text[: len(text) // 4 * 4 - 1], "u32")

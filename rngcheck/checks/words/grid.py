@@ -37,7 +37,8 @@ def find_grid(uniforms: np.ndarray) -> Grid:
         return Grid(2**24)  # The shortest text that reads back as each float32.
     powers = [2**k for k in range(1, written.steps.bit_length())]
     for steps in (*powers, _denominator(upper, written.steps)):
-        noise = 1.01 * steps / written.steps
+        # The written digits, and the rounding of the generator's division and of this product.
+        noise = steps * (1.01 / written.steps + 2.0**-51)
         scaled = (upper - upper[0]) * steps
         fits = 0 < noise < 0.25 and np.abs(scaled - np.rint(scaled)).max() <= noise
         # With few values, a grid nearly as fine as the rounding can fit them by chance.

@@ -142,8 +142,7 @@ class Lattice(WordCheck):
         return field.of(self.context.head.wide.words[phase::stride][: _SEARCHED + _CONFIRMED])
 
     def _describe(self, relation: Relation) -> str:
-        names = [f"u[n+{i * relation.stride}]".replace("+0", "") for i in range(len(relation.h))]
-        text = equation(dict(zip(names, relation.h, strict=True)))
+        text = equation(relation.h, relation.stride)
         how = "is constant" if relation.strength > 0.99 else "stays near a constant"
         values = self._values(relation.field, relation.stride, relation.phase)
         constant = combination(values, relation.field.width, relation.h)[0]

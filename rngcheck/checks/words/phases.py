@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -31,11 +31,12 @@ def concentration(phases: np.ndarray) -> tuple[float, float]:
     return length, min(1.0, _DIRECTIONS * math.exp(-phases.size * along**2))
 
 
-def equation(terms: Mapping[str, int]) -> str:
+def equation(h: Sequence[int], stride: int = 1) -> str:
     """Write a sum of terms, as in `9 u[n] - 6 u[n+1] + u[n+2]`."""
     parts = [
-        f"{'-' if factor < 0 else '+'} {f'{abs(factor)} ' * (abs(factor) != 1)}{name}"
-        for name, factor in terms.items()
+        f"{'-' if factor < 0 else '+'} {f'{abs(factor)} ' * (abs(factor) != 1)}"
+        + (f"u[n+{i * stride}]" if i else "u[n]")
+        for i, factor in enumerate(h)
         if factor
     ]
     return " ".join(parts).removeprefix("+ ")

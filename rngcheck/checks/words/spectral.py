@@ -7,8 +7,9 @@ from typing import Any
 from rngcheck.checks.base import Check
 from rngcheck.checks.tally import Tally
 from rngcheck.checks.words.context import Context
+from rngcheck.checks.words.phases import equation
 from rngcheck.generators import Congruence
-from rngcheck.generators.spectral import Planes, spectral_test
+from rngcheck.generators.spectral import spectral_test
 from rngcheck.plots import Plot, layer
 from rngcheck.results import Finding
 from rngcheck.wording import plural
@@ -63,7 +64,7 @@ class Lattice:
         count = sum(map(abs, worst.normal)) - (self.congruence.c == 0)
         value = "the same modulo 1" if self.congruence.c else "a whole number"
         return (
-            f"{_combination(worst)} is always {value}, so in {worst.dimension} dimensions the "
+            f"{equation(worst.normal)} is always {value}, so in {worst.dimension} dimensions the "
             f"points lie on at most {plural(count, 'plane')}, {worst.spacing:.2g} apart: "
             f"{1 / worst.merit(self.congruence.m):.3g} times the least gap that this modulus allows"
         )
@@ -90,13 +91,3 @@ class Lattice:
             layer("points", "seen", "this generator", t, [p.spacing for p in self.planes]),
         )
         return Plot("Gaps between planes", "dimension", "gap", layers, y_scale="log")
-
-
-def _combination(planes: Planes) -> str:
-    """As in `9 u[n] - 6 u[n+1] + u[n+2]`."""
-    terms = [
-        f"{'-' if h < 0 else '+'} {f'{abs(h)} ' if abs(h) > 1 else ''}u[n{f'+{i}' if i else ''}]"
-        for i, h in enumerate(planes.normal)
-        if h
-    ]
-    return " ".join(terms).removeprefix("+ ")
