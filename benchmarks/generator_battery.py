@@ -29,6 +29,8 @@ PEERS = {
     "dieharder 32x32 rank": ["dieharder", "-g", "200", "-d", "2"],
     "dieharder runs": ["dieharder", "-g", "200", "-d", "15"],
     "dieharder sts_serial": ["dieharder", "-g", "200", "-d", "102"],
+    # TestU01 is a library: this is any program of that name that runs SmallCrush on the pipe.
+    "TestU01 SmallCrush": ["smallcrush"],
     "PractRand to 512 MiB": ["RNG_test", "stdin32", "-tlmax", "512MB"],
     "SmokeRand express": ["smokerand", "express", "stdin32"],
 }

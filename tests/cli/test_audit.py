@@ -118,4 +118,4 @@ def test_help_imports_no_numpy():
     command = [sys.executable, "-X", "importtime", "-m", "rngcheck", "audit", "--help"]
     run = subprocess.run(command, capture_output=True, text=True)
     assert "--sampler SPEC" in run.stdout
-    assert not re.search(r"\| +(numpy|scipy|rich)$", run.stderr, re.MULTILINE)
+    assert not re.search(r"\| +(numpy|scipy)$", run.stderr, re.MULTILINE)

@@ -137,7 +137,7 @@ def test_each_misbehaviour_fails_only_its_own_subject(tmp_path):
         "exits": ("called exit(0)", "line 6, in exits"),
         "dies": ("ended the interpreter with code 7", ""),
         "crashes": ("Segmentation fault", "line 8, in crashes"),
-        "reads": ("EOFError", "line 10, in reads"),
+        "reads": ("the sampler raised", "line 10, in reads"),
         "loops": ("had not returned after 3 s", "line 12, in loops"),
         "holds_the_lock": ("hung", "line 13, in holds_the_lock"),
         "fails_late": ("KeyError: 'late'", "line 14, in fails_late"),
