@@ -9,8 +9,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rngcheck.engine.options import make_options, pick_seed
-from rngcheck.engine.pools import open_pool
+from rngcheck.checks.batteries import BATTERIES
+from rngcheck.engine.options import Options, make_options, pick_seed
+from rngcheck.engine.pools import Pool, open_pool
 from rngcheck.errors import InputError
 from rngcheck.loading import loaded_files
 from rngcheck.report.outputs import Outputs
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 EXIT_CODES = {"pass": 0, "fail": 1, "inconclusive": 3}
 INTERRUPTED = 130
+_FOR_A_FILE = 2
 
 
 def run_audit(
@@ -48,10 +50,7 @@ def run_audit(
     outputs.check([file, baseline])
     earlier = None if baseline is None else load_json(baseline)
     with _terminable(), contextlib.closing(open_pool(jobs, scheduler)) as pool:
-        if not named.keys() & {"data", "command"}:
-            # A worker takes as long to import NumPy and SciPy as this process is about to.
-            laws = ["scipy.stats"] if not named or "samplers" in named else []
-            pool.warm(1, "rngcheck.engine.request", *laws)
+        _warm(pool, named, make_options(options))
         from rngcheck.engine.runner import Interrupted, Runner
 
         subjects, inputs = _subjects(file, named, options)
@@ -73,6 +72,18 @@ def run_audit(
     if runner.refusals:
         raise runner.refusals[0]
     return EXIT_CODES[result.verdict] if result.complete else INTERRUPTED
+
+
+def _warm(pool: Pool, named: dict[str, Any], options: Options) -> None:
+    """Have the workers that will be needed import NumPy and SciPy while this process does."""
+    if named.keys() & {"data", "command"}:
+        return
+    if named and "samplers" not in named:
+        pool.warm(len(named.get("generators", ())), "rngcheck.engine.request")
+        return
+    large = (options.draws or BATTERIES[options.battery].draws) > BATTERIES["standard"].draws
+    count = pool.size if large else len(named["samplers"]) if named else _FOR_A_FILE
+    pool.warm(count, "rngcheck.engine.request", "scipy.stats")
 
 
 def _subjects(

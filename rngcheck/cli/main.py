@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import sys
 from traceback import format_exc
 from typing import Annotated, NoReturn
@@ -51,6 +53,9 @@ def _root(
 
 
 def main() -> None:
+    # Importing SciPy and leaving again spend a fifth of their time collecting garbage in vain.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="rngcheck")
     except InputError as error:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import importlib
 import os
 import re
@@ -92,7 +93,12 @@ class Lane:
 
 
 def _import(module: str) -> None:
-    importlib.import_module(module)
+    gc.disable()
+    try:
+        importlib.import_module(module)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _cause_of_death(last_words: str, error: BaseException) -> SubjectError:
