@@ -11,7 +11,8 @@ from rngcheck.targets.precision import Precision
 def measure_error(law: Law, x: np.ndarray, below: np.ndarray, slow: bool) -> float:
     """How far the CDF's values `below` at x are rounded, or stray from the integrated density."""
     if law.discrete:
-        return _against_probabilities(law, x, below)
+        wide = _against_density(law, x, below, slow) if law.smooth else 0.0
+        return max(_against_probabilities(law, x, below), wide)
     if law.density(x[:1]) is None:
         return _rounding(law, x, below)
     return max(_jumps(law, x, below), _against_density(law, x, below, slow))
@@ -44,7 +45,7 @@ def _jumps(law: Law, x: np.ndarray, below: np.ndarray) -> float:
 
 
 def _against_probabilities(law: Law, x: np.ndarray, below: np.ndarray) -> float:
-    single = np.flatnonzero(np.diff(x) == 1)[:4096]
+    single = np.flatnonzero(np.diff(x) == 1)
     masses = law.density(x[single + 1]) if single.size and law.atoms is None else None
     if masses is None:
         return 0.0
@@ -59,7 +60,7 @@ def _against_density(law: Law, x: np.ndarray, below: np.ndarray, slow: bool) -> 
     with np.errstate(all="ignore"):
         start, width = x[ends[:-1]], np.diff(x[ends])
         nodes = start[:, None] + width[:, None] * np.linspace(0, 1, steps + 1)
-        heights = law.density(nodes.ravel()) if nodes.size else None
+        heights = _heights(law, nodes.ravel()) if nodes.size else None
         if heights is None:
             return 0.0
         heights = heights.reshape(nodes.shape)
@@ -69,7 +70,21 @@ def _against_density(law: Law, x: np.ndarray, below: np.ndarray, slow: bool) -> 
         gap = np.diff(below[ends]) - fine
         certain = abs(gap) > 10 * abs(fine - coarse) + 8 * rounding
         certain &= abs(fine - coarse) < 1e-3 * fine
-    return float(abs(np.cumsum(np.where(certain, gap, 0.0))).max())
+        if law.discrete:
+            # A sum differs from the integral by about the step between neighbouring values.
+            certain &= (width > 2 * steps) & (abs(gap) > np.ptp(heights, axis=1) * steps / width)
+    drift = np.cumsum(np.where(certain, gap, 0.0))
+    # Probabilities that do not sum to 1 are themselves at fault, as (1 - p)^k is for tiny p.
+    return max(float(abs(drift).max()) - law.discrete * 2 * abs(float(drift[-1])), 0.0)
+
+
+def _heights(law: Law, x: np.ndarray) -> np.ndarray | None:
+    """The density; for integers, their probabilities joined up so that k covers k - 1 to k."""
+    if not law.discrete:
+        return law.density(x)
+    left = law.floor(x + 0.5)
+    masses, share = law.density(np.append(left, left + 1)), x + 0.5 - left
+    return None if masses is None else masses[: x.size] * (1 - share) + masses[x.size :] * share
 
 
 def _simpson(heights: np.ndarray) -> np.ndarray:

@@ -131,3 +131,13 @@ def test_bad_densities(density, saying):
 def test_a_cdf_must_end_at_one():
     with pytest.raises(InputError, match="is 2 at the end of its support"):
         from_cdf(lambda x: 2 * x, (0, 1))
+
+
+@pytest.mark.parametrize("mean", [1e4, 1e7, 1e8])
+@pytest.mark.parametrize("cells", [1024, 65536])
+def test_the_grid_holds_the_true_tail_where_scipys_poisson_cdf_is_off(mean, cells):
+    """From 4.5 standard deviations up, `poisson.sf` has been a third too small at a mean of 1e8."""
+    grid = Grid(as_target(f"poisson({mean})"), Precision(), cells)
+    edge = np.searchsorted(grid.x, mean + 4.55 * mean**0.5)
+    tail = stats.poisson.pmf(grid.x[edge] + np.arange(1, 10 * mean**0.5), mean).sum()
+    assert 1 - grid.high[edge] <= tail <= grid.most_above[edge] < tail + 2e-5
