@@ -21,8 +21,13 @@ from rngcheck.engine import worker
 from rngcheck.errors import RngcheckError, SubjectError
 from rngcheck.guard import PACKAGE
 
-# Workers are the parallelism. Threads within them would only compete.
-_ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_DEFAULTS = {
+    # Workers are the parallelism. Threads within them would only compete.
+    **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+    # Otherwise glibc returns each block's arrays to the system, and faults them in again.
+    "MALLOC_MMAP_THRESHOLD_": str(2**25),
+    "MALLOC_TRIM_THRESHOLD_": str(2**27),
+}
 _FRAME = re.compile(r'  File "(?P<file>.*)", line (?P<line>\d+) in (?P<name>.*)')
 
 
@@ -30,7 +35,7 @@ class Lane:
     """The process is spawned, not forked, and does not import the caller's main module."""
 
     def __init__(self, environment: dict[str, str] | None = None) -> None:
-        self._environment = {name: os.environ.get(name, "1") for name in _ONE_THREAD}
+        self._environment = {name: os.environ.get(name, value) for name, value in _DEFAULTS.items()}
         self._environment |= environment or {}
         self._pool: ProcessPoolExecutor | None = None
         self._lock, self._closed = threading.Lock(), False

@@ -100,6 +100,6 @@ class SplitPlan(Plan):
         """The runs of blocks that are one task each. They grow, and end where the looks fall."""
         parts: list[range] = []
         while (start := parts[-1].stop if parts else 0) < self.count:
-            length = 1 if start < 7 else 4 if start < 67 else 16
+            length = 1 if start < 7 else 4 if start < 67 else 8
             parts.append(range(start, min(start + length, self.count)))
         return parts
