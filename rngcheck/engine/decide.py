@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from rngcheck.engine.session import Session
-from rngcheck.engine.subject import Plan, Subject
+from rngcheck.engine.subject import Subject
 from rngcheck.errors import SubjectError
 from rngcheck.results import Finding, SubjectResult, Verdict
 
@@ -18,7 +18,8 @@ def decide(
 ) -> SubjectResult:
     """Fail on any gating finding; pass only if a check could have failed and none is in doubt."""
     plan = session.plan
-    subject = pinned(subject, plan)
+    if plan.capped:
+        subject = subject.pinned(plan.draws)
     conclusion = plan.conclude(draws, findings)
     result = _result(
         subject,
@@ -37,14 +38,6 @@ def decide(
     if doubt:
         return dataclasses.replace(result, verdict="inconclusive", diagnosis=doubt)
     return dataclasses.replace(result, sensitivity=conclusion.sensitivity)
-
-
-def pinned(subject: Subject, plan: Plan) -> Subject:
-    """The subject with its number of draws spelled out, if the clock had a say in that."""
-    if not plan.capped:
-        return subject
-    options = dataclasses.replace(subject.options, draws=plan.draws)
-    return dataclasses.replace(subject, options=options)
 
 
 def misbehaved(subject: Subject, error: SubjectError) -> SubjectResult:

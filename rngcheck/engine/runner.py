@@ -137,8 +137,7 @@ class Runner:
         if isinstance(outline, SubjectResult):
             return outline
         if outline.capped:
-            options = dataclasses.replace(subject.options, draws=outline.draws)
-            parcel = pack(dataclasses.replace(subject, options=options))
+            parcel = pack(subject.pinned(outline.draws))
 
         def verdict(total: Tally, share: float | None) -> SubjectResult | None:
             return pool.submit(worker.judge, parcel, total, share).result()

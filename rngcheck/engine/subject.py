@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Literal
 
 from rngcheck.checks.base import Block, Check
@@ -39,6 +39,10 @@ class Subject(ABC):
     def labels(self) -> dict[str, str | None]:
         """Its `generator`, `sampler` and `target`, as the result names them."""
         return {}
+
+    def pinned(self, draws: int | None) -> Subject:
+        """The subject with its number of draws spelled out, for when the clock had a say in it."""
+        return replace(self, options=replace(self.options, draws=draws))
 
     def control(self, draws: int) -> Subject | None:
         """The same sampler on a sound generator, if a failure in `draws` may be its generator's."""
