@@ -13,7 +13,7 @@ import sys
 from collections import defaultdict
 from pathlib import Path
 
-from rngcheck.cpu import fast_sort_environment
+from rngcheck.core.cpu import fast_sort_environment
 
 os.environ.update(fast_sort_environment())
 

@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 from scipy import stats
 
-from rngcheck.specs import parse_spec
+from rngcheck.core.specs import parse_spec
 
 PLANTED = Path(__file__).with_name("planted")
 

@@ -8,7 +8,7 @@ import time
 
 import numpy as np
 
-from rngcheck.generators import resolve
+from rngcheck.adapters.plugins import resolve
 from rngcheck.generators.bridge import numpy_rng
 from rngcheck.generators.registry import GENERATORS
 

@@ -10,10 +10,10 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from rngcheck.checks.bounds import binomial_at_least
-from rngcheck.engine.options import Options
-from rngcheck.engine.run import run_subject
-from rngcheck.engine.word_subjects import GeneratorSubject
+from rngcheck.engine.one_subject import run_subject
+from rngcheck.numerics.bounds import binomial_at_least
+from rngcheck.subjects.generator import GeneratorSubject
+from rngcheck.subjects.options import Options
 
 GENERATORS = ("pcg64dxsm", "philox", "sfc64")
 LEVELS = (0.5, 0.1, 0.01, 0.001)

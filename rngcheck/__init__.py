@@ -3,12 +3,15 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from rngcheck.core.version import VERSION
+
+__version__ = VERSION
 
 if TYPE_CHECKING:
     from rngcheck.api import assert_distribution, assert_generator, audit
-    from rngcheck.errors import InputError, RngcheckError
-    from rngcheck.results import AuditResult, Finding, SubjectResult
+    from rngcheck.core.errors import InputError, RngcheckError
+    from rngcheck.core.records import Finding, SubjectResult
+    from rngcheck.results import AuditResult
     from rngcheck.samplers.trials import report_trials
 
 __all__ = [
@@ -26,7 +29,7 @@ __all__ = [
 # Nothing is imported until it is used, so that the pytest plugin and --help load no NumPy.
 _HOMES = {
     "api": ("assert_distribution", "assert_generator", "audit"),
-    "errors": ("InputError", "RngcheckError"),
+    "core.errors": ("InputError", "RngcheckError"),
     "results": ("AuditResult", "Finding", "SubjectResult"),
     "samplers.trials": ("report_trials",),
 }

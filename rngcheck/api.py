@@ -7,18 +7,20 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-from rngcheck import defaults
 from rngcheck.checks.batteries import BATTERIES
+from rngcheck.core import defaults
+from rngcheck.core.errors import InputError
+from rngcheck.core.records import Expect
+from rngcheck.engine.auditor import Auditor, pack
 from rngcheck.engine.options import make_options
-from rngcheck.engine.pools import cores, open_pool
 from rngcheck.engine.request import Request
-from rngcheck.engine.runner import Runner, pack
-from rngcheck.engine.schedule import asked_draws
-from rngcheck.engine.subject import Subject
-from rngcheck.errors import InputError
+from rngcheck.engine.workers import open_pool
+from rngcheck.engine.workers.pool import cores
 from rngcheck.report.terminal import failure_text
-from rngcheck.results import AuditResult, Expect
+from rngcheck.results import AuditResult, with_outputs
 from rngcheck.samplers.registry import SAMPLERS
+from rngcheck.subjects.base import Subject
+from rngcheck.subjects.common.sizes import asked_draws
 
 _WORTH_WORKERS = 2**27
 
@@ -100,10 +102,10 @@ def audit(
         pool = None
         if contained or (jobs is None and _worth_workers(subjects)):
             pool = stack.enter_context(contextlib.closing(open_pool(jobs, scheduler)))
-        runner = Runner(pool, jobs or cores())
-        result = runner.audit(subjects)
-    if runner.refusals:
-        raise runner.refusals[0]
+        auditor = Auditor(pool, jobs or cores())
+        result = with_outputs(auditor.audit(subjects))
+    if auditor.refusals:
+        raise auditor.refusals[0]
     if run.listener is not None:
         run.listener(result)
     return result

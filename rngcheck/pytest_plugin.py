@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 import rngcheck as package
-from rngcheck import defaults
 from rngcheck.checks.batteries import BATTERIES
+from rngcheck.core import defaults
 
 if TYPE_CHECKING:
-    from rngcheck.results import AuditResult
+    from rngcheck.core.records import AuditRecord
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -65,7 +65,7 @@ class _Run:
         )
         html = config.getoption("rngcheck_html")
         self.html: Path | None = config.invocation_params.dir / html if html else None
-        self.fresh: list[AuditResult] = []
+        self.fresh: list[AuditRecord] = []
         self.gathered: list[dict[str, Any]] = []
         if self.html is not None and not self.is_worker:
             _require_writable(self.html)
@@ -98,17 +98,19 @@ class _Run:
     def pytest_sessionfinish(self, exitstatus: int) -> None:
         if self.html is not None and self.gathered:
             from rngcheck.report.saved import parse_json
+            from rngcheck.results import with_outputs
 
             ordered = sorted(self.gathered, key=lambda audit: audit["test"])
             results = [parse_json(audit["json"], audit["test"]) for audit in ordered]
-            dataclasses.replace(
+            whole = dataclasses.replace(
                 results[0],
                 subjects=tuple(subject for result in results for subject in result.subjects),
                 seed=self.seed or 0,
                 alpha=max(result.alpha for result in results),
                 seconds=sum(result.seconds for result in results),
                 complete=exitstatus != pytest.ExitCode.INTERRUPTED,
-            ).to_html(self.html)
+            )
+            with_outputs(whole).to_html(self.html)
 
     def pytest_terminal_summary(self, terminalreporter: Any) -> None:
         if not self.gathered:
@@ -126,11 +128,13 @@ class _Run:
         if self.html is not None:
             terminalreporter.write_line(f"report: {self.html}")
 
-    def _packed(self, result: AuditResult, test: str) -> dict[str, Any]:
+    def _packed(self, result: AuditRecord, test: str) -> dict[str, Any]:
         audit = {"test": test, "subjects": len(result.subjects), "bound": result.false_alarm_bound}
         if self.html is not None:
+            from rngcheck.report.saved import render_json
+
             named = (dataclasses.replace(s, name=f"{test}: {s.name}") for s in result.subjects)
-            audit["json"] = dataclasses.replace(result, subjects=tuple(named)).to_json()
+            audit["json"] = render_json(dataclasses.replace(result, subjects=tuple(named)))
         return audit
 
 
@@ -143,7 +147,7 @@ def _seed(text: str | None) -> int | None:
 
 
 def _require_writable(path: Path) -> None:
-    from rngcheck.errors import InputError
+    from rngcheck.core.errors import InputError
     from rngcheck.report.files import require_writable
 
     try:

@@ -6,7 +6,7 @@ import pytest
 from command import rngcheck
 from hypothesis import settings
 
-from rngcheck.cpu import fast_sort_environment
+from rngcheck.core.cpu import fast_sort_environment
 
 os.environ.update(fast_sort_environment())
 os.environ.setdefault("OMP_NUM_THREADS", "1")

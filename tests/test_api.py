@@ -11,7 +11,7 @@ from verdicts import assert_fails, audited
 
 import rngcheck
 from rngcheck.checks.draws.ks import Ks
-from rngcheck.engine.session import FINAL_SHARE, looks
+from rngcheck.engine.schedule import FINAL_SHARE, looks
 
 
 def too_wide(rng, n):

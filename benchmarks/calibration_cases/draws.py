@@ -5,9 +5,9 @@ import functools
 import numpy as np
 
 from rngcheck.checks.draws import CHECKS
-from rngcheck.engine.options import Options
-from rngcheck.engine.run import run_subject
-from rngcheck.engine.sampler_subject import SamplerSubject
+from rngcheck.engine.one_subject import run_subject
+from rngcheck.subjects.options import Options
+from rngcheck.subjects.sampler import SamplerSubject
 
 STATISTICAL = tuple(check.name for check in CHECKS if check.weight)
 

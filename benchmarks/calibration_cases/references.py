@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from rngcheck.engine.options import Options
-from rngcheck.engine.run import run_subject
-from rngcheck.engine.sampler_subject import SamplerSubject
+from rngcheck.engine.one_subject import run_subject
+from rngcheck.subjects.options import Options
+from rngcheck.subjects.sampler import SamplerSubject
 
 
 def case(sampler, reference):

@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterable
 from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 from rngcheck.checks.tally import Tally
-from rngcheck.plots import Plot
-from rngcheck.results import Finding, FindingVerdict
-from rngcheck.wording import chance
+from rngcheck.core.plots import Plot
+from rngcheck.core.records import Finding, FindingVerdict
+from rngcheck.core.wording import chance
 
 T = TypeVar("T")
 

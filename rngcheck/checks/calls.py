@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rngcheck.checks.base import Block
-from rngcheck.results import Finding
+from rngcheck.core.records import Finding
 
 if TYPE_CHECKING:
-    from rngcheck.samplers.bench import Bench
+    from rngcheck.adapters.bench import Bench
 
 
 @dataclass(frozen=True, kw_only=True)

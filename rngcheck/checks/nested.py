@@ -12,11 +12,11 @@ import numpy as np
 
 from rngcheck.checks import draws
 from rngcheck.checks.base import Check, Skip
-from rngcheck.checks.draws.kinds import DependenceCheck, FeedingCheck
+from rngcheck.checks.draws.common.kinds import DependenceCheck, FeedingCheck
 from rngcheck.checks.draws.period import Period
 from rngcheck.checks.draws.rejection_count import RejectionCount
 from rngcheck.checks.tally import Tally
-from rngcheck.results import Finding
+from rngcheck.core.records import Finding
 from rngcheck.targets import from_cdf
 from rngcheck.targets.law import Law
 

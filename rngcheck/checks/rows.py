@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rngcheck.results import Finding
+from rngcheck.core.records import Finding
 from rngcheck.targets.arrangements import LONGEST
 
 _MIXERS = np.random.default_rng(0).integers(0, 2**63, LONGEST, dtype=np.uint64) * 2 + 1

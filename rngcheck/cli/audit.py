@@ -100,11 +100,11 @@ def audit(
     With nothing named, this runs ./rngcheck.toml, or [tool.rngcheck] in pyproject.toml, or else the
     built-in audit. Several --generator and --sampler give every pair.
     """
-    from rngcheck.cpu import fast_sort_environment
+    from rngcheck.core.cpu import fast_sort_environment
 
     os.environ.update(fast_sort_environment())
     from rngcheck.cli.auditing import run_audit
-    from rngcheck.errors import InputError
+    from rngcheck.core.errors import InputError
     from rngcheck.report.outputs import Outputs
 
     if html is not None and no_html:

@@ -10,17 +10,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rngcheck.checks.batteries import BATTERIES
-from rngcheck.engine.options import Options, make_options, pick_seed
-from rngcheck.engine.pools import Pool, open_pool
-from rngcheck.errors import InputError
-from rngcheck.loading import loaded_files
+from rngcheck.core.errors import InputError
+from rngcheck.core.loading import loaded_files
+from rngcheck.engine.options import make_options, pick_seed
+from rngcheck.engine.workers import open_pool
+from rngcheck.engine.workers.pool import Pool
 from rngcheck.report.outputs import Outputs
 from rngcheck.report.progress import Progress
 from rngcheck.report.saved import load_json
 from rngcheck.report.terminal import print_summary
+from rngcheck.subjects.options import Options
 
 if TYPE_CHECKING:
-    from rngcheck.engine.subject import Subject
+    from rngcheck.subjects.base import Subject
 
 EXIT_CODES = {"pass": 0, "fail": 1, "inconclusive": 3}
 INTERRUPTED = 130
@@ -51,26 +53,26 @@ def run_audit(
     earlier = None if baseline is None else load_json(baseline)
     with _terminable(), contextlib.closing(open_pool(jobs, scheduler)) as pool:
         _warm(pool, named, make_options(options))
-        from rngcheck.engine.runner import Interrupted, Runner
+        from rngcheck.engine.auditor import Auditor, Interrupted
 
         subjects, inputs = _subjects(file, named, options)
         outputs.check([*inputs, *(path for path, _ in loaded_files().values())])
         with Progress(len(subjects), quiet) as progress:
-            runner = Runner(pool, jobs or pool.size, progress)
+            auditor = Auditor(pool, jobs or pool.size, progress)
             try:
-                result = runner.audit(subjects)
+                result = auditor.audit(subjects)
             except Interrupted as interruption:
                 result = interruption.result
-    if len(runner.refusals) == len(subjects):
-        raise runner.refusals[0]
+    if len(auditor.refusals) == len(subjects):
+        raise auditor.refusals[0]
     written: list[Any] = []
     try:
         outputs.write(result, earlier)
         written += outputs.paths.values()
     finally:
         print_summary(result, quiet, earlier, outputs.console, written)
-    if runner.refusals:
-        raise runner.refusals[0]
+    if auditor.refusals:
+        raise auditor.refusals[0]
     return EXIT_CODES[result.verdict] if result.complete else INTERRUPTED
 
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from rngcheck.errors import unknown
+from rngcheck.core.errors import unknown
 
 Rows = Iterator[tuple[str, str]]
 
@@ -57,7 +57,7 @@ def _generators() -> Rows:
 
 
 def _samplers() -> Rows:
-    from rngcheck.samplers.libraries import LIBRARIES
+    from rngcheck.adapters.libraries import LIBRARIES
     from rngcheck.samplers.registry import SAMPLERS
 
     yield from (_row(name, factory) for name, factory in SAMPLERS.items())

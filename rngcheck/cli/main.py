@@ -10,13 +10,13 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from rngcheck import __version__
 from rngcheck.cli.audit import audit
 from rngcheck.cli.listing import listing
 from rngcheck.cli.plan import plan
 from rngcheck.cli.report import report
 from rngcheck.cli.stream import stream
-from rngcheck.errors import InputError, SubjectError
+from rngcheck.core.errors import InputError, SubjectError
+from rngcheck.core.version import VERSION
 
 # Plain help: Rich's would take longer to import than everything else here together.
 app = typer.Typer(
@@ -35,7 +35,7 @@ app.command("list")(listing)
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        print(f"rngcheck {__version__}")
+        print(f"rngcheck {VERSION}")
         raise typer.Exit
 
 

@@ -18,9 +18,9 @@ def plan(
     ] = "0.5",
 ) -> None:
     """Say how many draws an estimate needs, and how many an audit needs to expose an error."""
-    from rngcheck.checks.power import MISS, draws_to_detect
+    from rngcheck.core.specs import parse_value
     from rngcheck.montecarlo import draws_needed
-    from rngcheck.specs import parse_value
+    from rngcheck.numerics.power import MISS, draws_to_detect
 
     size, risk, share = map(parse_value, (error, alpha, p))
     normal, chebyshev = (draws_needed(size, risk, share, way) for way in ("normal", "chebyshev"))

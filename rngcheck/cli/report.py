@@ -29,7 +29,7 @@ def report(
 
     Exits 0 once they are written, whatever the audit's verdict was.
     """
-    from rngcheck.errors import InputError
+    from rngcheck.core.errors import InputError
     from rngcheck.report.outputs import Outputs
     from rngcheck.report.saved import load_json
     from rngcheck.report.terminal import print_summary

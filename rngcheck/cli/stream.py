@@ -35,8 +35,8 @@ def stream(
     stands at the top of the smallest such word that holds it, and sound noise fills any bits below:
     a 31-bit generator gives one u32 an output, and a 64-bit one two.
     """
-    from rngcheck.errors import InputError, unknown
-    from rngcheck.specs import parse_count
+    from rngcheck.core.errors import InputError, unknown
+    from rngcheck.core.specs import parse_count
 
     if format not in _FORMATS:
         raise unknown("format", format, _FORMATS)
@@ -67,8 +67,8 @@ def stream(
 
 
 def _seed(text: str) -> int:
+    from rngcheck.core.specs import parse_value
     from rngcheck.generators.recipe import whole
-    from rngcheck.specs import parse_value
 
     if text != "random":
         return whole(parse_value(text), "the seed", 0, 2**128 - 1)
@@ -79,7 +79,7 @@ def _seed(text: str) -> int:
 
 def _encoder(spec: str, seed: int, format: str) -> Callable[[int], bytes]:
     """A function that returns the next n values as bytes."""
-    from rngcheck.generators import resolve
+    from rngcheck.adapters.plugins import resolve
     from rngcheck.generators.packing import Packer
 
     generator = resolve(spec).create(seed)

@@ -14,11 +14,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from rngcheck.engine.options import Options, make_options, pick_seed
+from rngcheck.core.errors import InputError, unknown
+from rngcheck.core.specs import parse_spec
+from rngcheck.engine.options import make_options, pick_seed
 from rngcheck.engine.request import Request
-from rngcheck.engine.subject import Subject
-from rngcheck.errors import InputError, unknown
-from rngcheck.specs import parse_spec
+from rngcheck.subjects.base import Subject
+from rngcheck.subjects.options import Options
 
 BUILT_IN = Path(__file__).with_name("built_in.toml")
 MAX_BYTES = 2**22

@@ -7,16 +7,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from rngcheck.engine.data_subject import DataSubject
-from rngcheck.engine.naming import label
-from rngcheck.engine.options import Options
-from rngcheck.engine.sampler_subject import SamplerSubject
-from rngcheck.engine.subject import Subject
-from rngcheck.engine.word_subjects import GeneratorSubject, WordDataSubject
-from rngcheck.errors import InputError, unknown
-from rngcheck.generators import resolve
+from rngcheck.adapters.plugins import resolve
+from rngcheck.core.errors import InputError, unknown
+from rngcheck.core.records import Expect
 from rngcheck.inputs import Input
-from rngcheck.results import Expect
+from rngcheck.subjects.base import Subject
+from rngcheck.subjects.common.naming import label
+from rngcheck.subjects.data import DataSubject
+from rngcheck.subjects.generator import GeneratorSubject
+from rngcheck.subjects.options import Options
+from rngcheck.subjects.sampler import SamplerSubject
+from rngcheck.subjects.word_data import WordDataSubject
 
 
 @dataclass(frozen=True, kw_only=True)

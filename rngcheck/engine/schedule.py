@@ -1,72 +1,48 @@
-"""How many draws a subject is asked for, in which blocks, and in calls of which sizes."""
+"""When a subject is judged, and with what share of alpha."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
 
-from rngcheck.checks.batteries import BATTERIES
-from rngcheck.checks.power import draws_to_detect
-from rngcheck.engine.options import Options
-from rngcheck.targets.base import Target
+from rngcheck.checks.tally import Tally, merge
+from rngcheck.core.records import SubjectResult
 
-_FIRST_BLOCK = 2**18
-_SMALL_BLOCKS = 4
-# A call's size, and how many draws of a block go to each call of that size.
-_SMALL_CALLS = (
-    (1, 2**9),
-    (2, 2**12),
-    (3, 2**12),
-    (5, 2**13),
-    (8, 2**13),
-    (7, 2**12),
-    (33, 2**13),
-    (100, 2**13),
-    (1001, 2**15),
-)
+Advance = Callable[[float], None]
+
+FINAL_SHARE = 0.9
+LOOK_GROWTH = 16
 
 
-def asked_draws(options: Options) -> int | None:
-    """The number of draws that the user asked for, directly or by the error to detect."""
-    if options.detect is not None:
-        return draws_to_detect(options.detect, options.alpha)
-    return options.draws
+def looks(first: int | None) -> Iterator[tuple[float, float]]:
+    """Yield each early look's number of draws and share of alpha.
+
+    The shares halve, so however many looks there are, they and `FINAL_SHARE` sum to at most 1.
+    """
+    draws, share = float("inf") if first is None else first, (1 - FINAL_SHARE) / 2
+    while True:
+        yield draws, share
+        draws, share = draws * LOOK_GROWTH, share / 2
 
 
-def battery_draws(options: Options, target: Target) -> int:
-    return max(1, BATTERIES[options.battery].draws // target.cost)
-
-
-@dataclass(frozen=True)
-class Blocks:
-    """Four small blocks, so that a bad subject stops early, and then ones four times as large."""
-
-    cost: int
-
-    @property
-    def first(self) -> int:
-        return max(1, _FIRST_BLOCK // self.cost)
-
-    def start(self, index: int) -> int:
-        return self.first * (index + 3 * max(0, index - _SMALL_BLOCKS))
-
-    def size(self, index: int, draws: int | None) -> int:
-        stop = self.start(index + 1)
-        return (stop if draws is None else min(stop, draws)) - self.start(index)
-
-    def count(self, draws: int) -> int:
-        units = -(-draws // self.first)
-        return units if units <= _SMALL_BLOCKS else _SMALL_BLOCKS + (units - 1) // 4
-
-
-def call_sizes(n: int, index: int) -> list[int]:
-    """Split a block into calls. Some bugs show only for one draw, an odd number or a next call."""
-    sizes: list[int] = []
-    if index < _SMALL_BLOCKS or index % 16 == 0:
-        for size, every in _SMALL_CALLS:
-            calls = max(2, min(n, _FIRST_BLOCK) // every)
-            if sum(sizes) + size * calls <= n // 2:
-                sizes += [size] * calls
-    rest = n - sum(sizes)
-    if index % 2 == 0 and rest >= 16:
-        sizes += [rest // 8 | 1] * 2
-    return [*sizes, n - sum(sizes)]
+def accumulate(
+    totals: Iterable[Tally],
+    draws: int | None,
+    first_look: int | None,
+    verdict: Callable[[Tally, float | None], SubjectResult | None],
+    advance: Advance | None,
+) -> SubjectResult:
+    """Add up totals, looking now and then for a certain failure, and return the result."""
+    total: Tally = {"draws": 0}
+    schedule = looks(first_look)
+    due, share = next(schedule)
+    for part in totals:
+        total = merge(total, part)
+        if advance and draws:
+            advance(total["draws"] / draws)
+        if due <= total["draws"] != draws:
+            if result := verdict(total, share):
+                return result
+            due, share = next(schedule)
+    result = verdict(total, None)
+    assert result is not None
+    return result

@@ -14,7 +14,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from rngcheck.errors import InputError, SubjectError
+from rngcheck.core.errors import InputError, SubjectError
 from rngcheck.generators.base import Generator
 from rngcheck.generators.engines import Engine
 from rngcheck.generators.scripted import Scripted

@@ -12,7 +12,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rngcheck.errors import InputError
+from rngcheck.core.errors import InputError
 from rngcheck.generators.base import BELOW_ONE, Generator, output_type
 from rngcheck.generators.congruence import MAX_MODULUS, Congruence
 from rngcheck.generators.recipe import Recipe, mixed, whole

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from rngcheck.errors import InputError
+from rngcheck.core.errors import InputError
 from rngcheck.generators.base import Generator
 
 
@@ -17,6 +18,8 @@ class Recipe(ABC):
     name = ""
     spec: str | None = None
     """Text that resolves to this recipe, if there is any."""
+    resolver: Callable[[str], Recipe]
+    """What made it from that text."""
     fixed_seed: int | None = None
     """The seed that the spec gave. In `create` it wins over the audit's."""
     sound = False
@@ -61,10 +64,8 @@ class Recipe(ABC):
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         # A class from a file cannot be pickled by name, but the spec that names it can.
-        from rngcheck.generators import resolve
-
         if self.spec is not None:
-            return resolve, (self.spec,)
+            return self.resolver, (self.spec,)
         return object.__reduce_ex__(self.fresh(), protocol)
 
 

@@ -11,13 +11,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rngcheck.errors import unknown
+from rngcheck.core.errors import unknown
+from rngcheck.core.wording import plural
 from rngcheck.inputs.arrays import pick, table_shape, usable
 from rngcheck.inputs.columns import listed
 from rngcheck.inputs.limits import MAX_COLUMNS, MAX_LINE, MAX_WHOLE
 from rngcheck.inputs.reading import ALL, Reading
 from rngcheck.inputs.stream import Stream, piece_sizes
-from rngcheck.wording import plural
 
 NPY_MAGIC = b"\x93NUMPY"
 

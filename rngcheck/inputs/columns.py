@@ -6,11 +6,11 @@ import itertools
 import shlex
 from collections.abc import Sequence
 
-from rngcheck.errors import unknown
+from rngcheck.core.errors import unknown
+from rngcheck.core.wording import plural
 from rngcheck.inputs.cells import is_number, number
 from rngcheck.inputs.limits import MAX_COLUMNS
 from rngcheck.inputs.reading import ALL, Reading, quoted
-from rngcheck.wording import plural
 
 Rows = Sequence[Sequence[str]]
 

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from rngcheck.core.wording import plural
 from rngcheck.inputs.cells import is_number
 from rngcheck.inputs.decoding import Text, count_lines, decode, without_comments
 from rngcheck.inputs.layout import Flow
 from rngcheck.inputs.pieces import preview
 from rngcheck.inputs.reading import Reading, quoted
 from rngcheck.inputs.text import read_flow
-from rngcheck.wording import plural
 
 _DIEHARDER = re.compile(rb"\s*type: *(\w)\s+count: *(\d{1,20})\s+numbit: *(\d{1,2})[ \t]*\n?")
 _WORD = {"bits": re.compile(rb"(?:0b)?([01]+)"), "hex": re.compile(rb"(?:0[xX])?([\da-fA-F]+)")}

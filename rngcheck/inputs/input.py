@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from rngcheck.errors import InputError, unknown
+from rngcheck.core.errors import InputError, unknown
 from rngcheck.inputs.arrays import read_array
 from rngcheck.inputs.digits import pack_if_bits
 from rngcheck.inputs.formats import FORMATS, canonical, read_stream

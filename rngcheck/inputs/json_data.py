@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rngcheck.errors import unknown
+from rngcheck.core.errors import unknown
 from rngcheck.inputs.cells import to_array
 from rngcheck.inputs.columns import choose_columns, listed, refuse_wide
 from rngcheck.inputs.decoding import Text

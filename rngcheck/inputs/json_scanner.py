@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from rngcheck.errors import InputError
+from rngcheck.core.errors import InputError
 from rngcheck.inputs.decoding import Text
 from rngcheck.inputs.limits import MAX_LINE, MAX_NESTING, MAX_WHOLE
 from rngcheck.inputs.reading import Reading, quoted

@@ -13,7 +13,7 @@ import subprocess
 import sys
 import time
 
-from rngcheck.errors import InputError, SubjectError
+from rngcheck.core.errors import InputError, SubjectError
 from rngcheck.inputs.reading import Reading
 from rngcheck.inputs.stream import enlarge_pipe
 

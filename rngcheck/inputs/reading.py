@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from rngcheck.errors import InputError
+from rngcheck.core.errors import InputError
+from rngcheck.core.wording import plural
 from rngcheck.inputs.limits import MIB
-from rngcheck.wording import plural
 
 ALL = "all"
 """The `--column` that takes every data column, row by row."""

@@ -16,12 +16,12 @@ from typing import Any
 
 import numpy as np
 
+from rngcheck.core.wording import plural
 from rngcheck.inputs.cells import EXACT, complaint, to_array
 from rngcheck.inputs.decoding import Text, count_lines, decode, without_comments
 from rngcheck.inputs.layout import LIST_START, R_PREFIX, Flow, Table, find_layout
 from rngcheck.inputs.reading import Reading, quoted
 from rngcheck.inputs.separators import split_rows
-from rngcheck.wording import plural
 
 _NUMPY_SCALAR = re.compile(rb"np\.\w+\(([^()]*)\)|np\.(True|False)_")
 _LIST_END = re.compile(rb"[\])}](?:,?\s*dtype=[\w.]+)?\)?;?")

@@ -10,7 +10,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from rngcheck.errors import InputError
+from rngcheck.core.errors import InputError
 from rngcheck.inputs.cells import is_number, to_array
 from rngcheck.inputs.columns import choose_columns, listed
 from rngcheck.inputs.header import SAMPLE, find_header

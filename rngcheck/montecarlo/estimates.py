@@ -11,9 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from rngcheck.errors import InputError, unknown
-from rngcheck.samplers.parameters import HUGE, TINY, bounds, on_arrays, real, whole
-from rngcheck.wording import number
+from rngcheck.core.errors import InputError, unknown
+from rngcheck.core.parameters import HUGE, TINY, bounds, real, whole
+from rngcheck.core.wording import number
+from rngcheck.numerics.functions import on_arrays
+from rngcheck.numerics.intervals import two_sided_z
 
 MOST_DRAWS = 2**28
 """The draws of one estimate are held in memory."""
@@ -132,11 +134,6 @@ def draws_needed(error: float, alpha: float = 0.05, p: float = 0.5, method: str 
     if method == "normal":
         return math.ceil(spread * NormalDist().inv_cdf(alpha / 2) ** 2)
     raise unknown("method", method, ("normal", "chebyshev"))
-
-
-def two_sided_z(level: float) -> float:
-    """How many standard errors each side make an interval of that level."""
-    return -NormalDist().inv_cdf((1 - real("level", level, 0.5, 0.999999)) / 2)
 
 
 def size(n: int) -> int:

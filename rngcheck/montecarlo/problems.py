@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from rngcheck.core.parameters import HUGE, TINY, real
 from rngcheck.montecarlo.estimates import Estimate, delta, integral, mean, probability, size
 from rngcheck.samplers.laws.cosine import cosine_trials
 from rngcheck.samplers.methods.rejection import first_accepted
-from rngcheck.samplers.parameters import HUGE, TINY, real
 
 
 def quarter_disc(rng: np.random.Generator, n: int, level: float = 0.95) -> Estimate:

@@ -6,9 +6,9 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Literal
 
+from rngcheck.core.records import AuditRecord, SubjectResult
+from rngcheck.core.wording import plural
 from rngcheck.report.summary import STATUSES, status, urgency
-from rngcheck.results import AuditResult, SubjectResult
-from rngcheck.wording import plural
 
 Kind = Literal["worse", "better", "changed", "new", "gone"]
 _KINDS: tuple[Kind, ...] = ("worse", "better", "changed", "new", "gone")
@@ -30,7 +30,7 @@ class Comparison:
     changes: tuple[Change, ...]
 
 
-def compare(result: AuditResult, baseline: AuditResult) -> Comparison:
+def compare(result: AuditRecord, baseline: AuditRecord) -> Comparison:
     """Match subjects by name and compare verdicts. P-values move with the seed, so not those."""
     before, changes = _keyed(baseline), []
     for index, (key, subject) in enumerate(_keyed(result).items()):
@@ -47,7 +47,7 @@ def compare(result: AuditResult, baseline: AuditResult) -> Comparison:
     return Comparison(sentence, tuple(sorted(changes, key=lambda each: _KINDS.index(each.kind))))
 
 
-def _keyed(result: AuditResult) -> dict[tuple[str, int], SubjectResult]:
+def _keyed(result: AuditRecord) -> dict[tuple[str, int], SubjectResult]:
     """Subjects that share a name are matched in order."""
     seen: Counter[str] = Counter()
     keyed = {}

@@ -11,7 +11,7 @@ import tempfile
 from collections.abc import Hashable, Iterable, Iterator
 from pathlib import Path
 
-from rngcheck.errors import InputError
+from rngcheck.core.errors import InputError
 
 PathLike = str | os.PathLike[str]
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rngcheck.results import SubjectResult
+from rngcheck.core.records import SubjectResult
 
 ALONE = "the generator alone"
 # A grid with more cells than this for each subject is mostly holes.

@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, Any
 import jinja2
 from markupsafe import Markup
 
-from rngcheck.plots import Plot
+from rngcheck.core.plots import Plot
+from rngcheck.core.records import AuditRecord, Finding, SubjectResult
+from rngcheck.core.wording import number, plural
 from rngcheck.report import summary
 from rngcheck.report.baseline import compare
 from rngcheck.report.grid import arrange
 from rngcheck.report.saved import finite, plain
 from rngcheck.report.text import printable, printable_lines
-from rngcheck.results import AuditResult, Finding, SubjectResult
-from rngcheck.wording import number, plural
 
 if TYPE_CHECKING:
     from rngcheck.report.svg import Drawing
@@ -39,17 +39,17 @@ class Entry:
     left_out: int
 
 
-def render_html(result: AuditResult, baseline: AuditResult | None = None) -> str:
+def render_html(result: AuditRecord, baseline: AuditRecord | None = None) -> str:
     """The whole page."""
     return _render("page.html", result, baseline, standalone=True)
 
 
-def render_notebook(result: AuditResult) -> str:
+def render_notebook(result: AuditRecord) -> str:
     """A fragment without scripts or ids, whose styles reach nothing outside it."""
     return _render("notebook.html", result, None, standalone=False)
 
 
-def _render(name: str, result: AuditResult, baseline: AuditResult | None, standalone: bool) -> str:
+def _render(name: str, result: AuditRecord, baseline: AuditRecord | None, standalone: bool) -> str:
     ranked = sorted(enumerate(result.subjects), key=lambda pair: summary.urgency(pair[1]))
     entries = [_entry(index, subject, rank) for rank, (index, subject) in enumerate(ranked)]
     skips = [(f, entry) for entry in entries for f in summary.having(entry.subject, "skipped")]

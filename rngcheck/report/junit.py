@@ -5,10 +5,10 @@ from __future__ import annotations
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
+from rngcheck.core.records import AuditRecord, SubjectResult
 from rngcheck.report import summary
 from rngcheck.report.terminal import failure_text
 from rngcheck.report.text import printable
-from rngcheck.results import AuditResult, SubjectResult
 
 # As pytest has it, an expected failure is a skip. No verdict is an error, so it is never green.
 _TAGS: dict[summary.Status, str] = {
@@ -19,7 +19,7 @@ _TAGS: dict[summary.Status, str] = {
 }
 
 
-def render_junit(result: AuditResult) -> str:
+def render_junit(result: AuditRecord) -> str:
     cases = [_case(subject) for subject in result.subjects]
     if not (result.complete and result.subjects):
         cases.append(Element("testcase", classname="rngcheck", name="audit", time="0"))

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
+from rngcheck.core.records import AuditRecord, SubjectResult
 from rngcheck.report import summary
 from rngcheck.report.baseline import compare
 from rngcheck.report.text import printable, printable_lines
-from rngcheck.results import AuditResult, SubjectResult
 
 # GitHub drops a job summary of more than 1 MiB.
 MOST_IN_FULL = 30
@@ -18,7 +18,7 @@ MOST_ROWS = 500
 _ACTIVE = re.compile(r"[\\`*_\[\]|~$#!&<>@]|:(?=\S)|(?<=www)\.")
 
 
-def render_markdown(result: AuditResult, baseline: AuditResult | None = None) -> str:
+def render_markdown(result: AuditRecord, baseline: AuditRecord | None = None) -> str:
     subjects = sorted(result.subjects, key=summary.urgency)
     blocks = [
         f"## rngcheck: {result.verdict.upper()}",

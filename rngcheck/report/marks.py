@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from rngcheck.plots import Layer
+from rngcheck.core.plots import Layer
 from rngcheck.report.axes import LinearAxis, LogAxis
 
 Axis = LinearAxis | LogAxis

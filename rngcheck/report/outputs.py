@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TextIO
 
-from rngcheck.errors import InputError
+from rngcheck.core.errors import InputError
+from rngcheck.core.records import AuditRecord
 from rngcheck.report import junit, markdown, saved, table
 from rngcheck.report.files import PathLike, is_stdout, require_writable, write_atomically
-from rngcheck.results import AuditResult
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +37,7 @@ class Outputs:
         """Raise `InputError` now for a path that could not or must not be written later."""
         require_writable(self.paths.values(), inputs)
 
-    def write(self, result: AuditResult, baseline: AuditResult | None = None) -> None:
+    def write(self, result: AuditRecord, baseline: AuditRecord | None = None) -> None:
         """Write every output. One that cannot be written does not cost the others."""
         refusals = []
         for form, path in self.paths.items():
@@ -49,7 +49,7 @@ class Outputs:
             raise refusals[0]
 
 
-def _render(form: str, result: AuditResult, baseline: AuditResult | None) -> str:
+def _render(form: str, result: AuditRecord, baseline: AuditRecord | None) -> str:
     if form == "html":
         from rngcheck.report.html import render_html  # the only one that needs Jinja
 

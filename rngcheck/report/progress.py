@@ -9,9 +9,9 @@ import threading
 import time
 from typing import TYPE_CHECKING, Self
 
+from rngcheck.core.records import SubjectResult
 from rngcheck.report import summary
 from rngcheck.report.text import encodable, printable
-from rngcheck.results import SubjectResult
 
 if TYPE_CHECKING:
     import rich.progress

@@ -14,11 +14,11 @@ import typing
 from collections.abc import Mapping
 from typing import Any, Literal
 
-from rngcheck import __version__
-from rngcheck.errors import InputError
-from rngcheck.plots import Plot
+from rngcheck.core.errors import InputError
+from rngcheck.core.plots import Plot
+from rngcheck.core.records import SCHEMA, AuditRecord, Finding, SubjectResult
+from rngcheck.core.version import VERSION
 from rngcheck.report.files import PathLike
-from rngcheck.results import SCHEMA, AuditResult, Finding, SubjectResult
 
 # Python's own JSON reader refuses an integer of more than 4,300 digits.
 _LONGEST_INTEGER_BITS = 14_000
@@ -26,7 +26,7 @@ _DEEPEST_DETAILS = 32
 _REMEDY = "Give a file written by `rngcheck audit --json`."
 
 
-def render_json(result: AuditResult) -> str:
+def render_json(result: AuditRecord) -> str:
     """Return the result as JSON, with one finding on each line."""
     document = {
         "schema": SCHEMA,
@@ -42,7 +42,7 @@ def render_json(result: AuditResult) -> str:
     return _laid_out(document, "") + "\n"
 
 
-def load_json(path: PathLike) -> AuditResult:
+def load_json(path: PathLike) -> AuditRecord:
     """Read a saved result. Fields that this version does not know are passed over."""
     source = os.fspath(path)
     try:
@@ -53,7 +53,7 @@ def load_json(path: PathLike) -> AuditResult:
     return parse_json(text, source)
 
 
-def parse_json(text: str | bytes, source: str) -> AuditResult:
+def parse_json(text: str | bytes, source: str) -> AuditRecord:
     """The inverse of `render_json`. `source` names the text in errors."""
     name = repr(source)
     try:
@@ -65,11 +65,11 @@ def parse_json(text: str | bytes, source: str) -> AuditResult:
         raise InputError(f"{name} is not an audit's result: it has no schema number. {_REMEDY}")
     if schema > SCHEMA:
         raise InputError(
-            f"{name} has schema {schema}, which is newer than rngcheck {__version__} can read "
+            f"{name} has schema {schema}, which is newer than rngcheck {VERSION} can read "
             f"(schema {SCHEMA}). Upgrade rngcheck."
         )
     try:
-        return _read(AuditResult, document, "result")
+        return _read(AuditRecord, document, "result")
     except ValueError as error:
         raise InputError(f"{name} is not an audit's result: {error}. {_REMEDY}") from None
 

@@ -6,9 +6,9 @@ import re
 from collections import Counter
 from typing import Any, Literal
 
+from rngcheck.core.records import AuditRecord, Finding, SubjectResult
+from rngcheck.core.wording import plural
 from rngcheck.report.saved import finite, plain
-from rngcheck.results import AuditResult, Finding, SubjectResult
-from rngcheck.wording import plural
 
 Status = Literal["fail", "surprise", "inconclusive", "expected", "pass"]
 
@@ -36,12 +36,12 @@ def urgency(subject: SubjectResult) -> int:
     return list(STATUSES).index(status(subject))
 
 
-def status_counts(result: AuditResult) -> dict[Status, int]:
+def status_counts(result: AuditRecord) -> dict[Status, int]:
     counts = Counter(map(status, result.subjects))
     return {key: counts[key] for key in STATUSES if counts[key]}
 
 
-def headline(result: AuditResult) -> str:
+def headline(result: AuditRecord) -> str:
     """`80 subjects: 1 failed, 2 failed as expected, 77 passed.`"""
     counts, subjects = status_counts(result), plural(len(result.subjects), "subject")
     if len(counts) > 1:
@@ -53,7 +53,7 @@ def headline(result: AuditResult) -> str:
     return text if result.complete else f"Incomplete: the audit was interrupted. {text}"
 
 
-def false_alarms(result: AuditResult) -> str:
+def false_alarms(result: AuditRecord) -> str:
     bound = f"{result.false_alarm_bound:.2g}"
     return f"Correct code would fail this audit with probability at most {bound}."
 

@@ -19,7 +19,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
-from rngcheck.plots import Layer, Plot
+from rngcheck.core.plots import Layer, Plot
 from rngcheck.report import marks
 from rngcheck.report.axes import LinearAxis, LogAxis, Tick, label
 from rngcheck.report.text import printable

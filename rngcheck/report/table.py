@@ -7,9 +7,9 @@ import io
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
+from rngcheck.core.records import AuditRecord
 from rngcheck.report.saved import finite
 from rngcheck.report.text import printable
-from rngcheck.results import AuditResult
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,14 +19,14 @@ _OF_SUBJECT = ("expect", "generator", "sampler", "target", "battery", "draws", "
 COLUMNS = ("subject", "check", "verdict", *_NUMBERS, "message", "subject_verdict", *_OF_SUBJECT)
 
 
-def to_frame(result: AuditResult) -> pd.DataFrame:
+def to_frame(result: AuditRecord) -> pd.DataFrame:
     import pandas as pd
 
     frame = pd.DataFrame(list(_rows(result)), columns=list(COLUMNS))
     return frame.astype(dict.fromkeys(_NUMBERS, float))
 
 
-def render_csv(result: AuditResult) -> str:
+def render_csv(result: AuditRecord) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(COLUMNS)
@@ -34,7 +34,7 @@ def render_csv(result: AuditResult) -> str:
     return text.getvalue()
 
 
-def _rows(result: AuditResult) -> Iterator[dict[str, Any]]:
+def _rows(result: AuditRecord) -> Iterator[dict[str, Any]]:
     for subject in result.subjects:
         common = {"subject": subject.name, "subject_verdict": subject.verdict}
         common |= {name: getattr(subject, name) for name in _OF_SUBJECT}

@@ -10,12 +10,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, TextIO
 
+from rngcheck.core.records import AuditRecord, Finding, SubjectResult
+from rngcheck.core.wording import plural
 from rngcheck.report import summary
 from rngcheck.report.baseline import compare
 from rngcheck.report.files import PathLike, is_stdout
 from rngcheck.report.text import encodable, printable, printable_lines
-from rngcheck.results import AuditResult, Finding, SubjectResult
-from rngcheck.wording import plural
 
 IN_FULL = 2
 """Up to this many subjects, every finding is shown."""
@@ -51,7 +51,7 @@ class Line(NamedTuple):
     wraps: bool = True
 
 
-def render_text(result: AuditResult) -> str:
+def render_text(result: AuditRecord) -> str:
     """The summary as plain text."""
     return _joined(_audit(result, quiet=False, baseline=None))
 
@@ -62,9 +62,9 @@ def failure_text(subject: SubjectResult) -> str:
 
 
 def print_summary(
-    result: AuditResult,
+    result: AuditRecord,
     quiet: bool = False,
-    baseline: AuditResult | None = None,
+    baseline: AuditRecord | None = None,
     file: TextIO | None = None,
     written: Iterable[PathLike] = (),
 ) -> None:
@@ -104,7 +104,7 @@ def _print_in_colour(lines: Iterable[Line], file: TextIO) -> None:
         console.print(painted)
 
 
-def _audit(result: AuditResult, quiet: bool, baseline: AuditResult | None) -> Iterator[Line]:
+def _audit(result: AuditRecord, quiet: bool, baseline: AuditRecord | None) -> Iterator[Line]:
     if quiet and result.passed:
         return
     subjects = [s for s in result.subjects if not (quiet and s.as_expected)]

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from rngcheck.numerics.functions import Curve
+
 Draw = Callable[[np.random.Generator, int], np.ndarray]
-Curve = Callable[[np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from rngcheck.errors import InputError
+from rngcheck.core.errors import InputError
 
 Trials = dict[float, np.ndarray]
 """The counts of trials, by the K that was reported with them."""

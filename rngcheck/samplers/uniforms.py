@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from rngcheck.samplers.base import Curve
+from rngcheck.numerics.functions import Curve
 
 CHUNK = 2**16
 """Uniforms asked for at once: few enough to stay in cache."""

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from rngcheck.numerics.precision import Precision
 from rngcheck.targets.law import Law
-from rngcheck.targets.precision import Precision
 
 
 def measure_error(law: Law, x: np.ndarray, below: np.ndarray, slow: bool) -> float:
@@ -64,18 +64,25 @@ def _against_density(law: Law, x: np.ndarray, below: np.ndarray, slow: bool) -> 
         if heights is None:
             return 0.0
         heights = heights.reshape(nodes.shape)
-        fine, coarse = _simpson(heights) * width, _simpson(heights[:, ::2]) * width
-        # Only a gap well beyond the quadrature's own uncertainty counts against the CDF.
-        rounding = np.spacing(abs(nodes).max(axis=1) + abs(law.magnitude)) * heights.max(axis=1)
-        gap = np.diff(below[ends]) - fine
-        certain = abs(gap) > 10 * abs(fine - coarse) + 8 * rounding
-        certain &= abs(fine - coarse) < 1e-3 * fine
+        area, rough_area = _simpson(heights) * width, _simpson(heights[:, ::2]) * width
+        gap = np.diff(below[ends]) - area
+        # Simpson's error falls 16-fold when the step is halved, so for a smooth density `area` is
+        # off by a fifteenth of this change (Richardson). Ten times it leaves room for a kink.
+        change = abs(area - rough_area)
+        # A node is off by up to one float, which moves that much times the density of mass.
+        spacing = np.spacing(abs(nodes).max(axis=1) + abs(law.magnitude))
+        misplaced_mass = spacing * heights.max(axis=1)
+        converged = change < 1e-3 * area
+        certain = converged & (abs(gap) > 10 * change + 8 * misplaced_mass)
         if law.discrete:
-            # A sum differs from the integral by about the step between neighbouring values.
-            certain &= (width > 2 * steps) & (abs(gap) > np.ptp(heights, axis=1) * steps / width)
-    drift = np.cumsum(np.where(certain, gap, 0.0))
+            # A sum differs from the integral by less than the step between neighbouring values
+            # (Euler and Maclaurin), which is taken to be at most `steps` times its mean.
+            mean_step = np.ptp(heights, axis=1) / width
+            certain &= (width > 2 * steps) & (abs(gap) > steps * mean_step)
+    cdf_less_integral = np.cumsum(np.where(certain, gap, 0.0))
     # Probabilities that do not sum to 1 are themselves at fault, as (1 - p)^k is for tiny p.
-    return max(float(abs(drift).max()) - law.discrete * 2 * abs(float(drift[-1])), 0.0)
+    missing_mass = abs(float(cdf_less_integral[-1])) if law.discrete else 0.0
+    return max(float(abs(cdf_less_integral).max()) - 2 * missing_mass, 0.0)
 
 
 def _heights(law: Law, x: np.ndarray) -> np.ndarray | None:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from rngcheck.errors import InputError
-from rngcheck.samplers.parameters import whole
+from rngcheck.core.errors import InputError
+from rngcheck.core.parameters import whole
 from rngcheck.targets.base import Target
 
 LONGEST = 10_000

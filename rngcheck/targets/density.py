@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from rngcheck.errors import InputError
-from rngcheck.targets.law import Law, checked_support, evaluate, function_name
+from rngcheck.core.errors import InputError
+from rngcheck.numerics.functions import evaluate, function_name
+from rngcheck.targets.law import Law, checked_support
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _TOLERANCE = 1e-15

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from rngcheck.numerics.precision import ULPS, Precision
 from rngcheck.targets.law import Law
-from rngcheck.targets.precision import ULPS, Precision
 from rngcheck.targets.survey import survey
 
 _FLOOR = 1e-14

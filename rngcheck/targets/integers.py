@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from rngcheck.errors import InputError
+from rngcheck.core.errors import InputError
 from rngcheck.targets.law import Law
 
 

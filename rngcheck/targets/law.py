@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from rngcheck.errors import InputError
+from rngcheck.core.errors import InputError
 from rngcheck.targets.base import Target
 
 
@@ -103,34 +103,3 @@ def checked_support(support: Any) -> tuple[float, float]:
     if not low < high:
         raise InputError(f"support must be (low, high) with low < high, not {support!r}.")
     return low, high
-
-
-def evaluate(function: Callable[..., Any], x: Any, what: str) -> np.ndarray:
-    """Apply a user's function to an array, one point at a time if it takes only numbers."""
-    x = np.asarray(x, float)
-    with np.errstate(all="ignore"):
-        try:
-            # Two extra points, so that a function of one number cannot pass for one of arrays.
-            values = np.asarray(function(np.append(x, x.flat[:1].repeat(2))), float)
-            if values.shape == (x.size + 2,):
-                return values[: x.size].reshape(x.shape)
-        except Exception:
-            pass
-        return np.array([_at(function, point, what) for point in x.flat]).reshape(x.shape)
-
-
-def _at(function: Callable[..., Any], x: float, what: str) -> float:
-    try:
-        return float(function(float(x)))
-    except (ArithmeticError, ValueError):
-        return math.nan
-    except Exception as error:
-        raise InputError(
-            f"the target's {what} raised {type(error).__name__} at x = {x:g}: {error}. "
-            "It must take one number, or an array of them, and return the same."
-        ) from None
-
-
-def function_name(function: Any) -> str:
-    """A short name for a user's function."""
-    return getattr(function, "__name__", type(function).__name__)

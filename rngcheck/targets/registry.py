@@ -7,9 +7,9 @@ import sys
 from collections.abc import Mapping
 from typing import Any
 
-from rngcheck.errors import InputError, unknown
-from rngcheck.loading import load_attribute
-from rngcheck.specs import Spec, parse_spec
+from rngcheck.core.errors import InputError, unknown
+from rngcheck.core.loading import load_attribute
+from rngcheck.core.specs import Spec, parse_spec
 from rngcheck.targets.base import Target
 from rngcheck.targets.cdf import from_cdf
 from rngcheck.targets.table import from_table

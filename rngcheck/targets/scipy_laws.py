@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from rngcheck.errors import InputError, unknown
-from rngcheck.specs import Spec
+from rngcheck.core.errors import InputError, unknown
+from rngcheck.core.specs import Spec
 from rngcheck.targets.integers import UniformIntegers
 from rngcheck.targets.law import Law
 from rngcheck.targets.slips import slips

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from rngcheck.errors import InputError
+from rngcheck.core.errors import InputError
 from rngcheck.targets.accuracy import measure_error
 from rngcheck.targets.law import Law
 

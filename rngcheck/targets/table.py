@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from rngcheck.errors import InputError, SubjectError
+from rngcheck.core.errors import InputError, SubjectError
 from rngcheck.targets.law import Law
 
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from rngcheck.checks import bounds
 from rngcheck.checks.batteries import all_checks
-from rngcheck.checks.multinomial import binomial_scores, fit_cells
+from rngcheck.numerics import bounds
+from rngcheck.numerics.multinomial import binomial_scores, fit_cells
 
 
 @pytest.mark.parametrize("family", calibration.FAMILIES)

@@ -1,8 +1,8 @@
 import pytest
 
 from rngcheck import InputError
-from rngcheck.checks.power import draws_to_detect
 from rngcheck.cli.plan import plan
+from rngcheck.numerics.power import draws_to_detect
 
 
 def test_it_gives_the_textbook_figures_and_the_audits(capsys):

@@ -7,9 +7,9 @@ import sys
 import numpy as np
 import pytest
 
+from rngcheck.adapters.plugins import resolve
 from rngcheck.cli.stream import stream
-from rngcheck.errors import InputError
-from rngcheck.generators import resolve
+from rngcheck.core.errors import InputError
 
 COMMAND = [sys.executable, "-m", "rngcheck", "stream"]
 

@@ -5,7 +5,7 @@ import pytest
 
 from rngcheck import InputError
 from rngcheck.engine.audit_file import BUILT_IN, find_audit_file, read_audit_file
-from rngcheck.engine.run import run_subject
+from rngcheck.engine.one_subject import run_subject
 from rngcheck.samplers.registry import SAMPLERS
 
 BATTERIES = Path(__file__).parents[2] / "batteries"

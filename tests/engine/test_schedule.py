@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rngcheck.engine.schedule import Blocks, call_sizes
+from rngcheck.subjects.common.sizes import Blocks, call_sizes
 
 
 @given(st.integers(1, 2**26), st.sampled_from([1, 4, 64]))

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from rngcheck.errors import InputError, SubjectError
-from rngcheck.generators import resolve
+from rngcheck.adapters.plugins import resolve
+from rngcheck.core.errors import InputError, SubjectError
 from rngcheck.generators.bridge import numpy_rng
 from rngcheck.generators.scripted import Scripted
 

@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from rngcheck.errors import InputError
-from rngcheck.generators import resolve
+from rngcheck.adapters.plugins import resolve
+from rngcheck.core.errors import InputError
 from rngcheck.generators.registry import GENERATORS
 
 EXAMPLES = Path(__file__).parents[2] / "generators"

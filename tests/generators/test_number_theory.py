@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rngcheck.generators import Congruence
+from rngcheck.generators.congruence import Congruence
 from rngcheck.generators.recovery import recover
 from rngcheck.generators.spectral import spectral_test
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from input_files import DRAWS, WORDS, lines, read, saved
 
-from rngcheck.errors import InputError
+from rngcheck.core.errors import InputError
 from rngcheck.inputs import FORMATS, Input
 
 RAW = [name for name in FORMATS if name[1].isdigit()]

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from input_files import WORDS, lines, read, saved, wrapped
 
-from rngcheck.errors import InputError
+from rngcheck.core.errors import InputError
 
 U32 = (WORDS >> 32).tolist()
 BITS = "".join(f"{word:032b}" for word in U32)

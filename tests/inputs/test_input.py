@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from input_files import DRAWS, read, saved
 
-from rngcheck.errors import InputError
+from rngcheck.core.errors import InputError
 from rngcheck.inputs import Input
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from input_files import DRAWS, WORDS, lines, read, saved
 
-from rngcheck.errors import InputError
+from rngcheck.core.errors import InputError
 
 X = DRAWS.tolist()
 RECORDS = [{"i": i, "kind": "normal", "x": x} for i, x in enumerate(X)]

@@ -8,7 +8,7 @@ import sys
 import pytest
 from input_files import read, saved
 
-from rngcheck.errors import InputError, SubjectError
+from rngcheck.core.errors import InputError, SubjectError
 from rngcheck.inputs import Input
 
 

@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from input_files import CELLS, DRAWS, WORDS, lines, read, saved, wrapped
 
-from rngcheck.errors import InputError
+from rngcheck.core.errors import InputError
 from rngcheck.inputs import Input, decoding, stream
 
 COMMAS = [cell.replace(".", ",") for cell in CELLS]

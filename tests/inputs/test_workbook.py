@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from input_files import DRAWS, read
 
-from rngcheck.errors import InputError
+from rngcheck.core.errors import InputError
 from rngcheck.inputs import workbook
 
 X = DRAWS.round(12).tolist()

@@ -7,10 +7,11 @@ import threading
 import pytest
 from example_results import mixed
 
-from rngcheck.errors import InputError
+from rngcheck.core.errors import InputError
 from rngcheck.report.files import write_atomically
 from rngcheck.report.outputs import Outputs
 from rngcheck.report.saved import load_json
+from rngcheck.results import with_outputs
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX links, devices and modes")
 
@@ -26,7 +27,7 @@ def test_checking_creates_nothing_and_writing_creates_folders(tmp_path):
     assert not os.listdir()
     outputs.write(mixed())
     assert sorted(os.listdir()) == ["a", "j.xml", "r.html", "s.md", "t.csv"]
-    assert load_json(tmp_path / "a/b/c.json") == mixed()
+    assert with_outputs(load_json(tmp_path / "a/b/c.json")) == mixed()
 
 
 @pytest.mark.parametrize(

@@ -9,13 +9,14 @@ from example_results import HOSTILE, audit, finding, mixed, saying, subject
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rngcheck.errors import InputError
+from rngcheck.core.errors import InputError
 from rngcheck.report.html import render_html
 from rngcheck.report.junit import render_junit
 from rngcheck.report.markdown import render_markdown
 from rngcheck.report.saved import load_json, render_json
 from rngcheck.report.table import render_csv
 from rngcheck.report.terminal import render_text
+from rngcheck.results import with_outputs
 
 # Written by version 0.1.0. Never regenerate it: it stands for the files that users have kept.
 SCHEMA_1 = Path(__file__).with_name("schema_1.json")
@@ -39,7 +40,7 @@ def strict(text):
 
 @pytest.mark.parametrize("result", [mixed(), audit(), *map(saying, HOSTILE)], ids=lambda _: "")
 def test_a_result_survives_the_round_trip(reload, result):
-    assert reload(render_json(result)) == result
+    assert with_outputs(reload(render_json(result))) == result
 
 
 def test_the_promised_fields_are_there():
@@ -92,7 +93,7 @@ def test_unknown_fields_are_passed_over(reload):
     found = document["subjects"][1]["findings"][0]
     for record in (document, document["subjects"][1], found, found["plots"][0]["layers"][0]):
         record["added later"] = [1]
-    assert reload(document) == mixed()
+    assert with_outputs(reload(document)) == mixed()
 
 
 def test_the_stated_verdict_is_not_trusted(reload):

@@ -14,7 +14,7 @@ from example_results import plots
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rngcheck.plots import Layer, Mark, Plot, layer
+from rngcheck.core.plots import Layer, Mark, Plot, layer
 from rngcheck.report.svg import HEIGHT, WIDTH, draw
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
@@ -140,7 +140,7 @@ def test_the_users_matplotlib_settings_neither_matter_nor_change():
 def test_libraries_are_loaded_only_for_the_output_that_needs_them(tmp_path):
     code = """if True:
         import sys
-        from rngcheck.plots import Plot
+        from rngcheck.core.plots import Plot
         from rngcheck.report import outputs, progress, terminal
         from rngcheck.results import AuditResult, Finding, SubjectResult
         found = Finding(check="", verdict="fail", message="", plots=(Plot("", "", "", ()),))

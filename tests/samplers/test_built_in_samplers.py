@@ -7,9 +7,9 @@ from scipy import stats
 from verdicts import assert_passes
 
 from rngcheck import InputError
+from rngcheck.core.specs import parse_spec
 from rngcheck.samplers.registry import SAMPLERS
 from rngcheck.samplers.trials import recording
-from rngcheck.specs import parse_spec
 from rngcheck.targets import as_target
 
 TOP = 1 - 2.0**-53

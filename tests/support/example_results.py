@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from rngcheck.plots import Plot, layer
-from rngcheck.results import AuditResult, Finding, SubjectResult
+from rngcheck.core.plots import Plot, layer
+from rngcheck.core.records import Finding, SubjectResult
+from rngcheck.results import AuditResult
 
 HOSTILE = [
     "</script></style><img src=x onerror=alert(1)> \" ' & &amp; ]]> <!--",

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from rngcheck.engine.options import Options
-from rngcheck.engine.run import run_subject
-from rngcheck.engine.word_subjects import GeneratorSubject, WordDataSubject
+from rngcheck.engine.one_subject import run_subject
 from rngcheck.inputs import Input
+from rngcheck.subjects.generator import GeneratorSubject
+from rngcheck.subjects.options import Options
+from rngcheck.subjects.word_data import WordDataSubject
 
 
 def finding(check, what, draws=None, seed=0):

@@ -6,9 +6,9 @@ from scipy import special, stats
 from verdicts import assert_fails, assert_passes
 
 from rngcheck import InputError
+from rngcheck.numerics.precision import Precision
 from rngcheck.targets import as_target, from_cdf, from_density, from_table
 from rngcheck.targets.grid import Grid
-from rngcheck.targets.precision import Precision
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """Checks on shuffles and subsets."""
 
 from rngcheck.checks.arrangements.adjacency import Adjacency
-from rngcheck.checks.arrangements.context import Arrangements as prepare
+from rngcheck.checks.arrangements.common.context import Arrangements as prepare
 from rngcheck.checks.arrangements.cycles import Cycles
 from rngcheck.checks.arrangements.fixed_points import FixedPoints
 from rngcheck.checks.arrangements.followers import Followers

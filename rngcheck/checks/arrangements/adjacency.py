@@ -5,8 +5,12 @@ from __future__ import annotations
 import numpy as np
 from scipy import special
 
-from rngcheck.checks.arrangements.context import Arrangements, Block
-from rngcheck.checks.arrangements.counted import Counted, derangement_share, hypergeometric_law
+from rngcheck.checks.arrangements.common.context import Arrangements, Block
+from rngcheck.checks.arrangements.common.counted import (
+    Counted,
+    derangement_share,
+    hypergeometric_law,
+)
 
 
 class Adjacency(Counted):

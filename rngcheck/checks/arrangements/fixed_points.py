@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from rngcheck.checks.arrangements.context import Arrangements, Block
-from rngcheck.checks.arrangements.counted import Counted, fixed_point_law
+from rngcheck.checks.arrangements.common.context import Arrangements, Block
+from rngcheck.checks.arrangements.common.counted import Counted, fixed_point_law
 
 
 class FixedPoints(Counted):

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from rngcheck.checks.arrangements.context import Arrangements, Block
-from rngcheck.checks.arrangements.counted import ArrangementCheck
-from rngcheck.checks.arrangements.tables import departures, worst_row
-from rngcheck.checks.bounds import binomial_deviance
+from rngcheck.checks.arrangements.common.context import Arrangements, Block
+from rngcheck.checks.arrangements.common.counted import ArrangementCheck
+from rngcheck.checks.arrangements.common.tables import departures, worst_row
 from rngcheck.checks.tally import Tally
-from rngcheck.results import Finding
+from rngcheck.core.records import Finding
+from rngcheck.core.wording import count
+from rngcheck.numerics.bounds import binomial_deviance
 from rngcheck.targets.vectors.base import ends
-from rngcheck.wording import count
 
 TRACKED = 64
 

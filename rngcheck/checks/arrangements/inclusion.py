@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from rngcheck.checks.arrangements.context import Arrangements, Block
-from rngcheck.checks.arrangements.counted import ArrangementCheck
-from rngcheck.checks.bounds import bonferroni
+from rngcheck.checks.arrangements.common.context import Arrangements, Block
+from rngcheck.checks.arrangements.common.counted import ArrangementCheck
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.urns import urn_two_sided
-from rngcheck.plots import Plot, layer
-from rngcheck.results import Finding
-from rngcheck.wording import count
+from rngcheck.core.plots import Plot, layer
+from rngcheck.core.records import Finding
+from rngcheck.core.wording import count
+from rngcheck.numerics.bounds import bonferroni
+from rngcheck.numerics.urns import urn_two_sided
 
 SINGLY = 2**16
 MODULI = (2, 3, 4, 5, 8)

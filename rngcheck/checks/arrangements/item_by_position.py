@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from rngcheck.checks.arrangements.context import Arrangements, Block, cell_edges, span
-from rngcheck.checks.arrangements.counted import ArrangementCheck
-from rngcheck.checks.arrangements.tables import departures, worst_row
-from rngcheck.checks.bounds import bonferroni
+from rngcheck.checks.arrangements.common.context import Arrangements, Block, cell_edges, span
+from rngcheck.checks.arrangements.common.counted import ArrangementCheck
+from rngcheck.checks.arrangements.common.tables import departures, worst_row
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.urns import urn_two_sided
-from rngcheck.results import Finding
-from rngcheck.wording import count
+from rngcheck.core.records import Finding
+from rngcheck.core.wording import count
+from rngcheck.numerics.bounds import bonferroni
+from rngcheck.numerics.urns import urn_two_sided
 
 
 class ItemByPosition(ArrangementCheck):

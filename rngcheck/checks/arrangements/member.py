@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rngcheck.checks.arrangements.context import CELLS, Arrangements, Block
+from rngcheck.checks.arrangements.common.context import CELLS, Arrangements, Block
 from rngcheck.checks.base import lazy
 from rngcheck.checks.nested import OF_LAW, Nested
 from rngcheck.targets import as_target

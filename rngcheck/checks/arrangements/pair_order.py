@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from rngcheck.checks.arrangements.context import Arrangements, Block
-from rngcheck.checks.arrangements.counted import ArrangementCheck
-from rngcheck.checks.bounds import binomial_two_sided
+from rngcheck.checks.arrangements.common.context import Arrangements, Block
+from rngcheck.checks.arrangements.common.counted import ArrangementCheck
 from rngcheck.checks.tally import Tally
-from rngcheck.results import Finding
+from rngcheck.core.records import Finding
+from rngcheck.numerics.bounds import binomial_two_sided
 from rngcheck.targets.vectors.base import ends
 
 TRACKED = 64

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from rngcheck.checks.arrangements.context import Arrangements, Block
-from rngcheck.checks.arrangements.counted import ArrangementCheck
+from rngcheck.checks.arrangements.common.context import Arrangements, Block
+from rngcheck.checks.arrangements.common.counted import ArrangementCheck
 from rngcheck.checks.arrangements.whole_law import WholeLaw
-from rngcheck.checks.bounds import poisson_at_least
 from rngcheck.checks.rows import repeated_rows
 from rngcheck.checks.tally import Tally
-from rngcheck.results import Finding
-from rngcheck.wording import count
+from rngcheck.core.records import Finding
+from rngcheck.core.wording import count
+from rngcheck.numerics.bounds import poisson_at_least
 
 
 class RepeatedDraws(ArrangementCheck):

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from rngcheck.checks.arrangements.context import Arrangements, Block
-from rngcheck.checks.arrangements.counted import Counted
+from rngcheck.checks.arrangements.common.context import Arrangements, Block
+from rngcheck.checks.arrangements.common.counted import Counted
 
 
 class Rises(Counted):

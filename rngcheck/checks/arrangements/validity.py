@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from rngcheck.checks.arrangements.context import Block
-from rngcheck.checks.arrangements.counted import ArrangementCheck
+from rngcheck.checks.arrangements.common.context import Block
+from rngcheck.checks.arrangements.common.counted import ArrangementCheck
 from rngcheck.checks.rows import row_text
 from rngcheck.checks.tally import First, Tally
-from rngcheck.results import Finding
-from rngcheck.wording import plural
+from rngcheck.core.records import Finding
+from rngcheck.core.wording import plural
 
 
 class Validity(ArrangementCheck):

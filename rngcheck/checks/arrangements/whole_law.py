@@ -7,15 +7,15 @@ import math
 
 import numpy as np
 
-from rngcheck.checks.arrangements.context import Arrangements, Block
-from rngcheck.checks.arrangements.counted import ArrangementCheck
+from rngcheck.checks.arrangements.common.context import Arrangements, Block
+from rngcheck.checks.arrangements.common.counted import ArrangementCheck
 from rngcheck.checks.base import lazy
-from rngcheck.checks.bounds import binomial_two_sided, bonferroni
-from rngcheck.checks.multinomial import fit_by_scale, worst_fit
 from rngcheck.checks.rows import row_text
 from rngcheck.checks.tally import Tally
-from rngcheck.results import Finding
-from rngcheck.wording import count
+from rngcheck.core.records import Finding
+from rngcheck.core.wording import count
+from rngcheck.numerics.bounds import binomial_two_sided, bonferroni
+from rngcheck.numerics.multinomial import fit_by_scale, worst_fit
 
 MOST_OUTCOMES = math.factorial(8)
 

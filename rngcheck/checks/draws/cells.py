@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from rngcheck.checks.bounds import bonferroni
-from rngcheck.checks.draws.block import DrawBlock
-from rngcheck.checks.draws.figures import close_up
-from rngcheck.checks.draws.kinds import DrawCheck, against, require_draws, worst_count
+from rngcheck.checks.draws.common.block import DrawBlock
+from rngcheck.checks.draws.common.figures import close_up
+from rngcheck.checks.draws.common.kinds import DrawCheck, against, require_draws, worst_count
 from rngcheck.checks.tally import Tally
-from rngcheck.results import Finding
+from rngcheck.core.records import Finding
+from rngcheck.numerics.bounds import bonferroni
 
 
 class Cells(DrawCheck):

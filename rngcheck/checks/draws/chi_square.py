@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from rngcheck.checks.draws.block import DrawBlock
-from rngcheck.checks.draws.kinds import DrawCheck, require_draws
-from rngcheck.checks.multinomial import fit_by_scale, worst_fit
+from rngcheck.checks.draws.common.block import DrawBlock
+from rngcheck.checks.draws.common.kinds import DrawCheck, require_draws
 from rngcheck.checks.tally import Tally
-from rngcheck.results import Finding
-from rngcheck.wording import count
+from rngcheck.core.records import Finding
+from rngcheck.core.wording import count
+from rngcheck.numerics.multinomial import fit_by_scale, worst_fit
 
 _PER_CELL = 64
 

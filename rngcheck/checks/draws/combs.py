@@ -6,15 +6,15 @@ import numpy as np
 from scipy import fft
 
 from rngcheck.checks.base import Skip
-from rngcheck.checks.bounds import bennett, bonferroni
-from rngcheck.checks.draws.block import DrawBlock
-from rngcheck.checks.draws.context import DrawContext
-from rngcheck.checks.draws.integers import as_integers, is_wide
-from rngcheck.checks.draws.kinds import DrawCheck, against, require_draws, worst_count
+from rngcheck.checks.draws.common.block import DrawBlock
+from rngcheck.checks.draws.common.context import DrawContext
+from rngcheck.checks.draws.common.integers import as_integers, is_wide
+from rngcheck.checks.draws.common.kinds import DrawCheck, against, require_draws, worst_count
 from rngcheck.checks.tally import Tally
-from rngcheck.results import Finding
+from rngcheck.core.records import Finding
+from rngcheck.core.wording import number
+from rngcheck.numerics.bounds import bennett, bonferroni
 from rngcheck.targets.integers import UniformIntegers
-from rngcheck.wording import number
 
 _WIDEST = 2**20
 _SOURCE_BITS = (15, 16, 24, 31, 32, 53, 63, 64)

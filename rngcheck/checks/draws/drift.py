@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from rngcheck.checks.bounds import bonferroni
-from rngcheck.checks.draws.balance import HALVES, scatter
-from rngcheck.checks.draws.block import DrawBlock
-from rngcheck.checks.draws.kinds import DependenceCheck, require_draws
+from rngcheck.checks.draws.common.balance import HALVES, scatter
+from rngcheck.checks.draws.common.block import DrawBlock
+from rngcheck.checks.draws.common.kinds import DependenceCheck, require_draws
 from rngcheck.checks.tally import First, Tally
-from rngcheck.results import Finding
+from rngcheck.core.records import Finding
+from rngcheck.numerics.bounds import bonferroni
 
 _STRETCHES = (16, 256, 4096, 65536)
 _KEPT = 4096

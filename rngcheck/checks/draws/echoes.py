@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from rngcheck.checks.bounds import binomial_at_least, bonferroni, poisson_at_least
-from rngcheck.checks.draws.block import DrawBlock
-from rngcheck.checks.draws.context import DrawContext
-from rngcheck.checks.draws.kinds import DependenceCheck, require_draws
-from rngcheck.checks.draws.window import Window
+from rngcheck.checks.draws.common.block import DrawBlock
+from rngcheck.checks.draws.common.context import DrawContext
+from rngcheck.checks.draws.common.kinds import DependenceCheck, require_draws
+from rngcheck.checks.draws.common.window import Window
 from rngcheck.checks.tally import Tally
-from rngcheck.results import Finding
-from rngcheck.wording import count
+from rngcheck.core.records import Finding
+from rngcheck.core.wording import count
+from rngcheck.numerics.bounds import binomial_at_least, bonferroni, poisson_at_least
 
 _LAGS = 2**17
 _REACHES = 4 ** np.arange(9)

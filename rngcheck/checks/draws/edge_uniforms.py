@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rngcheck.checks.draws.kinds import FeedingCheck
+from rngcheck.adapters.feeding import Feeder, Outcome, Script
+from rngcheck.checks.draws.common.kinds import FeedingCheck
 from rngcheck.checks.draws.support import impossible
-from rngcheck.results import Finding
-from rngcheck.samplers.feeding import Feeder, Outcome, Script
+from rngcheck.core.records import Finding
 
 NEGLIGIBLE_BITS = 40
 _EDGES = {

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from rngcheck.adapters.feeding import Feeder, Script
 from rngcheck.checks.base import Skip
-from rngcheck.checks.draws.kinds import FeedingCheck
+from rngcheck.checks.draws.common.kinds import FeedingCheck
 from rngcheck.checks.draws.repeats import LEAST_BITS
-from rngcheck.plots import Plot, layer
-from rngcheck.results import Finding
-from rngcheck.samplers.feeding import Feeder, Script
-from rngcheck.wording import number
+from rngcheck.core.plots import Plot, layer
+from rngcheck.core.records import Finding
+from rngcheck.core.wording import number
 
 NOTED = 3e-11
 _NOT_INVERSION = "the sampler is not a monotone map of one uniform"

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from rngcheck.checks.bounds import dkw, dkw_distance
-from rngcheck.checks.draws.block import DrawBlock
-from rngcheck.checks.draws.figures import cdf_difference, histogram
-from rngcheck.checks.draws.kinds import DrawCheck, require_draws
-from rngcheck.checks.draws.near_miss import Sketch, near_miss
+from rngcheck.checks.draws.common.block import DrawBlock
+from rngcheck.checks.draws.common.figures import cdf_difference, histogram
+from rngcheck.checks.draws.common.kinds import DrawCheck, require_draws
+from rngcheck.checks.draws.common.near_miss import Sketch, near_miss
 from rngcheck.checks.tally import First, Tally
-from rngcheck.results import Finding
+from rngcheck.core.records import Finding
+from rngcheck.numerics.bounds import dkw, dkw_distance
 
 
 class Ks(DrawCheck):

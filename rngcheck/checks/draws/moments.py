@@ -6,12 +6,12 @@ import numpy as np
 from scipy import special
 
 from rngcheck.checks.base import Skip
-from rngcheck.checks.bounds import bonferroni
-from rngcheck.checks.draws.block import DrawBlock
-from rngcheck.checks.draws.context import DrawContext
-from rngcheck.checks.draws.kinds import DrawCheck, require_draws
+from rngcheck.checks.draws.common.block import DrawBlock
+from rngcheck.checks.draws.common.context import DrawContext
+from rngcheck.checks.draws.common.kinds import DrawCheck, require_draws
 from rngcheck.checks.tally import Tally
-from rngcheck.results import Finding
+from rngcheck.core.records import Finding
+from rngcheck.numerics.bounds import bonferroni
 
 _NAMES = ("location", "scale", "skew", "kurtosis", "fifth", "sixth")
 _WEIGHTS = (3, 3, 2, 2, 1, 1)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from rngcheck.checks.draws.block import DrawBlock
-from rngcheck.checks.draws.context import DrawContext
-from rngcheck.checks.draws.kinds import DrawCheck
+from rngcheck.checks.draws.common.block import DrawBlock
+from rngcheck.checks.draws.common.context import DrawContext
+from rngcheck.checks.draws.common.kinds import DrawCheck
 from rngcheck.checks.tally import First, Tally
-from rngcheck.results import Finding
+from rngcheck.core.records import Finding
 
 _MOST_BLOCKS = 4096
 

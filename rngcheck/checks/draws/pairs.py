@@ -6,14 +6,14 @@ import functools
 
 import numpy as np
 
-from rngcheck.checks.bounds import bonferroni
-from rngcheck.checks.draws.block import DrawBlock
-from rngcheck.checks.draws.kinds import DependenceCheck, require_draws, worst_count
-from rngcheck.checks.multinomial import fit_by_scale, worst_fit
+from rngcheck.checks.draws.common.block import DrawBlock
+from rngcheck.checks.draws.common.kinds import DependenceCheck, require_draws, worst_count
 from rngcheck.checks.tally import Tally
-from rngcheck.plots import Plot, layer
-from rngcheck.results import Finding
-from rngcheck.wording import count
+from rngcheck.core.plots import Plot, layer
+from rngcheck.core.records import Finding
+from rngcheck.core.wording import count
+from rngcheck.numerics.bounds import bonferroni
+from rngcheck.numerics.multinomial import fit_by_scale, worst_fit
 
 # What is counted: its name, the offsets of its members, and the step to the next one.
 _TUPLES = (

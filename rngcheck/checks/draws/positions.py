@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rngcheck.checks.bounds import bennett, bonferroni
-from rngcheck.checks.draws.block import DrawBlock
-from rngcheck.checks.draws.kinds import DependenceCheck, require_draws
+from rngcheck.checks.draws.common.block import DrawBlock
+from rngcheck.checks.draws.common.kinds import DependenceCheck, require_draws
 from rngcheck.checks.tally import Greatest, Tally
-from rngcheck.results import Finding
+from rngcheck.core.records import Finding
+from rngcheck.numerics.bounds import bennett, bonferroni
 
 # Positions are folded by each key, and each of its moduli is then read off the fold.
 _FOLDS = {

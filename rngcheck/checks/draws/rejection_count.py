@@ -10,15 +10,15 @@ import numpy as np
 from scipy import special
 
 from rngcheck.checks.base import Check, Skip, lazy
-from rngcheck.checks.bounds import binomial_at_least, binomial_at_most
-from rngcheck.checks.multinomial import fit_by_scale, worst_fit
+from rngcheck.checks.draws.common.envelope import highest_ratio
 from rngcheck.checks.tally import Least, Tally
-from rngcheck.guard import guarded
-from rngcheck.plots import Plot, layer
-from rngcheck.results import Finding
+from rngcheck.core.guard import guarded
+from rngcheck.core.plots import Plot, layer
+from rngcheck.core.records import Finding
+from rngcheck.core.wording import number
+from rngcheck.numerics.bounds import binomial_at_least, binomial_at_most
+from rngcheck.numerics.multinomial import fit_by_scale, worst_fit
 from rngcheck.samplers.base import Envelope
-from rngcheck.samplers.envelope import highest_ratio
-from rngcheck.wording import number
 
 MOST_CONSTANTS = 8
 # K may rest on a numerical integral, so it is trusted to this relative error and no further.

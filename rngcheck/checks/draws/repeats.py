@@ -7,19 +7,20 @@ from typing import Any
 import numpy as np
 
 from rngcheck.checks.base import Skip
-from rngcheck.checks.bounds import bonferroni, poisson_at_least, poisson_at_most
-from rngcheck.checks.draws.block import DrawBlock
-from rngcheck.checks.draws.context import DrawContext
-from rngcheck.checks.draws.grain import GROUPS, expected_repeats
-from rngcheck.checks.draws.kinds import DrawCheck
-from rngcheck.checks.draws.window import Window
+from rngcheck.checks.draws.common.block import DrawBlock
+from rngcheck.checks.draws.common.context import DrawContext
+from rngcheck.checks.draws.common.grain import GROUPS, expected_repeats
+from rngcheck.checks.draws.common.kinds import DrawCheck
+from rngcheck.checks.draws.common.window import Window
 from rngcheck.checks.tally import First, Tally
-from rngcheck.results import Finding
-from rngcheck.wording import chance, count
+from rngcheck.core.records import Finding
+from rngcheck.core.wording import chance, count
+from rngcheck.numerics.bounds import bonferroni, poisson_at_least, poisson_at_most
 
 LEAST_BITS = 22
 # Arithmetic on a 53-bit uniform may well lose a few bits.
 _FULL_BITS = 44
+AT_LEAST_BITS, AT_FULL_BITS, AT_EVERY_INTEGER = range(3)
 
 
 class Repeats(DrawCheck):
@@ -63,9 +64,10 @@ class Repeats(DrawCheck):
         repeats, expected = self._counts(tally)
         self._require_no_atoms(tally["examples"].items)
         bits, seen = self._bits(tally), int(tally["repeats"].sum())
-        coarse, at = bonferroni(poisson_at_least(repeats, expected[0]))
-        lossy, at_lossy = bonferroni(poisson_at_least(repeats, expected[1]))
-        scarce = float(poisson_at_most(repeats[0], expected[2, 0])) if self.discrete else 1.0
+        coarse, at = bonferroni(poisson_at_least(repeats, expected[AT_LEAST_BITS]))
+        lossy, at_lossy = bonferroni(poisson_at_least(repeats, expected[AT_FULL_BITS]))
+        least_expected = expected[AT_EVERY_INTEGER, 0]
+        scarce = float(poisson_at_most(repeats[0], least_expected)) if self.discrete else 1.0
         p_value = min(1.0, 2 * min(lossy, scarce) if self.discrete else lossy)
         rest: dict[str, Any] = {
             "statistic": seen,
@@ -79,14 +81,15 @@ class Repeats(DrawCheck):
             none = f"no repeats: about {bits:.0f} effective bits or more"
             return self.finding("pass", fine if seen else none, **rest)
         if scarce < lossy:
-            message = f"{seen:,} draws repeat an earlier one, too few: {count(expected[2, 0])} were"
+            message = f"{seen:,} draws repeat an earlier one, too few: {count(least_expected)} were"
             message += f" expected ({chance(p_value)}). Are they drawn without replacement?"
             return self.finding("fail", message, **rest)
         fails = self.discrete or coarse <= threshold
         at = at if fails and not self.discrete else at_lossy
+        explained = count(expected[AT_FULL_BITS, at])
         message = (
             f"the draws have {bits:.1f} effective bits: {repeats[at]:,.0f} repeat an earlier one, "
-            f"where the target and the type explain {count(expected[1, at])} ({chance(p_value)})."
+            f"where the target and the type explain {explained} ({chance(p_value)})."
         )
         if fails:
             message += " Is a uniform too coarse, or the same stream used again?"
@@ -95,7 +98,12 @@ class Repeats(DrawCheck):
     def _expected(
         self, draws: np.ndarray, mass: np.ndarray, fewest: np.ndarray, most: np.ndarray
     ) -> np.ndarray:
-        """The most repeats at 22 bits and at full resolution, and the fewest for integers."""
+        """Rows `AT_LEAST_BITS`, `AT_FULL_BITS` and `AT_EVERY_INTEGER`: the mean number of repeats.
+
+        A range of probability `mass` holds mass * 2^bits values of a uniform with that many bits,
+        and no more than the `fewest` that its type is sure to offer. Fewer values repeat more, so
+        the first two rows are upper bounds. No range has over `most` integers: a lower bound.
+        """
         full = min(_FULL_BITS, self.context.precision.bits - 2)
         values = [np.minimum(fewest, mass * 2.0**bits) for bits in (min(LEAST_BITS, full), full)]
         return np.array([expected_repeats(draws, each) for each in (*values, most)])
@@ -117,19 +125,25 @@ class Repeats(DrawCheck):
         )
 
     def _bits(self, tally: Tally) -> float:
-        """The resolution that would give this many repeats; without any, a lower bound."""
-        grain, pooled = self.context.grain, self.window.values(tally["window"])
-        draws, repeats = tally["draws"][1:].sum(), tally["repeats"].sum()
-        # Blocks of one size that hold the same number of pairs as the real ones do.
-        within_groups = tally["draws"][1:] @ tally["draws"][1:] / draws**2
-        size = (1 + 2 * tally["pairs"][1:].sum() / draws) / within_groups
-        size = size if self.context.in_order else draws
-        bits = np.arange(0, 64, 0.05)
-        within = expected_repeats(np.array(size), grain.mass[1:].sum() * 2**bits) * draws / size
-        estimate = bits[np.argmin(abs(np.log(within / max(repeats, 1) + 1e-300)))]
-        if (across := pooled.size - np.unique(pooled).size) > 100:
-            fitted = expected_repeats(np.array(pooled.size), self.window.mass * 2**bits)
-            estimate = min(estimate, bits[np.argmin(abs(fitted - across))])
+        """The resolution that would give this many repeats; without any, a lower bound.
+
+        It inverts `expected_repeats`, which is the occupancy problem's mean (Knuth, TAOCP vol. 2,
+        3.3.2 I), over a ladder of resolutions.
+        """
+        pooled, by_group = self.window.values(tally["window"]), tally["draws"][1:]
+        draws, repeats = by_group.sum(), tally["repeats"].sum()
+        # Repeats are sought within a block, and pairs are counted within a group of a block.
+        partners_in_group = 1 + 2 * tally["pairs"][1:].sum() / draws
+        chance_of_same_group = by_group @ by_group / draws**2
+        block_size = partners_in_group / chance_of_same_group if self.context.in_order else draws
+        ladder = np.arange(0, 64, 0.05)
+        values = self.context.grain.mass[1:].sum() * 2**ladder
+        in_blocks = expected_repeats(np.array(block_size), values) * draws / block_size
+        estimate = ladder[np.argmin(abs(np.log(in_blocks / max(repeats, 1) + 1e-300)))]
+        # A stream that is used again repeats across blocks, which only the window sees.
+        if (across_blocks := pooled.size - np.unique(pooled).size) > 100:
+            in_window = expected_repeats(np.array(pooled.size), self.window.mass * 2**ladder)
+            estimate = min(estimate, ladder[np.argmin(abs(in_window - across_blocks))])
         return round(float(estimate), 2)
 
     def _require_no_atoms(self, examples: tuple[float, ...]) -> None:

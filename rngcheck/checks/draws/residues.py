@@ -7,13 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from rngcheck.checks.base import Skip
-from rngcheck.checks.bounds import bonferroni
-from rngcheck.checks.draws.block import DrawBlock
-from rngcheck.checks.draws.context import DrawContext
-from rngcheck.checks.draws.integers import as_integers, is_wide, peak_probabilities
-from rngcheck.checks.draws.kinds import DrawCheck, against, require_draws, worst_count
+from rngcheck.checks.draws.common.block import DrawBlock
+from rngcheck.checks.draws.common.context import DrawContext
+from rngcheck.checks.draws.common.integers import as_integers, is_wide, peak_probabilities
+from rngcheck.checks.draws.common.kinds import DrawCheck, against, require_draws, worst_count
 from rngcheck.checks.tally import Tally
-from rngcheck.results import Finding
+from rngcheck.core.records import Finding
+from rngcheck.numerics.bounds import bonferroni
 
 _REGIONS = 32
 _MOST_LISTED = 2**13

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from rngcheck.checks.draws.context import DrawContext
-from rngcheck.checks.draws.kinds import DrawCheck
+from rngcheck.checks.draws.common.context import DrawContext
+from rngcheck.checks.draws.common.kinds import DrawCheck
 from rngcheck.checks.tally import Tally
-from rngcheck.results import Finding
+from rngcheck.core.records import Finding
 
 
 class Rounding(DrawCheck):

@@ -7,14 +7,14 @@ import itertools
 import numpy as np
 from scipy import fft
 
-from rngcheck.checks.bounds import bennett, bonferroni
-from rngcheck.checks.draws.block import DrawBlock
-from rngcheck.checks.draws.context import DrawContext
-from rngcheck.checks.draws.kinds import DependenceCheck, require_draws
-from rngcheck.checks.draws.ranks import SERIES
+from rngcheck.checks.draws.common.block import DrawBlock
+from rngcheck.checks.draws.common.context import DrawContext
+from rngcheck.checks.draws.common.kinds import DependenceCheck, require_draws
+from rngcheck.checks.draws.common.ranks import SERIES
 from rngcheck.checks.tally import Greatest, Tally
-from rngcheck.plots import Plot, layer
-from rngcheck.results import Finding
+from rngcheck.core.plots import Plot, layer
+from rngcheck.core.records import Finding
+from rngcheck.numerics.bounds import bennett, bonferroni
 
 _LONGEST = 2**18
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rngcheck.checks.bounds import binomial_at_least, bonferroni
-from rngcheck.checks.draws.block import DrawBlock
-from rngcheck.checks.draws.context import DrawContext
-from rngcheck.checks.draws.kinds import DrawCheck, require_draws
+from rngcheck.checks.draws.common.block import DrawBlock
+from rngcheck.checks.draws.common.context import DrawContext
+from rngcheck.checks.draws.common.kinds import DrawCheck, require_draws
 from rngcheck.checks.tally import Tally
-from rngcheck.plots import Plot, layer
-from rngcheck.results import Finding
+from rngcheck.core.plots import Plot, layer
+from rngcheck.core.records import Finding
+from rngcheck.numerics.bounds import binomial_at_least, bonferroni
 
 _KEPT = 64
 _HARMLESS = 2.0**-21

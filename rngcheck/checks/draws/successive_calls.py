@@ -8,14 +8,14 @@ import numpy as np
 from scipy import special
 
 from rngcheck.checks.base import Skip
-from rngcheck.checks.bounds import bennett, bonferroni
-from rngcheck.checks.draws.balance import HALVES, scatter
-from rngcheck.checks.draws.block import DrawBlock
-from rngcheck.checks.draws.context import DrawContext
-from rngcheck.checks.draws.kinds import DependenceCheck
-from rngcheck.checks.draws.ranks import SERIES
+from rngcheck.checks.draws.common.balance import HALVES, scatter
+from rngcheck.checks.draws.common.block import DrawBlock
+from rngcheck.checks.draws.common.context import DrawContext
+from rngcheck.checks.draws.common.kinds import DependenceCheck
+from rngcheck.checks.draws.common.ranks import SERIES
 from rngcheck.checks.tally import First, Greatest, Tally
-from rngcheck.results import Finding
+from rngcheck.core.records import Finding
+from rngcheck.numerics.bounds import bennett, bonferroni
 
 _CLASSES = ((1, 1), (2, 8), (9, 128), (129, 2**62))
 _KEPT = 4096

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from rngcheck.checks.draws.block import DrawBlock
-from rngcheck.checks.draws.kinds import DrawCheck
+from rngcheck.checks.draws.common.block import DrawBlock
+from rngcheck.checks.draws.common.kinds import DrawCheck
 from rngcheck.checks.tally import First, Tally
-from rngcheck.results import Finding
+from rngcheck.core.records import Finding
+from rngcheck.core.wording import number
+from rngcheck.numerics.precision import ULPS
 from rngcheck.targets.grid import Grid
-from rngcheck.targets.precision import ULPS
-from rngcheck.wording import number
 
 _MOST_LISTED = 4096
 

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rngcheck.checks.bounds import binomial_at_least, binomial_at_most, bonferroni
-from rngcheck.checks.draws.block import DrawBlock
-from rngcheck.checks.draws.figures import spans_decades
-from rngcheck.checks.draws.kinds import DrawCheck, against, require_draws, worst_count
+from rngcheck.checks.draws.common.block import DrawBlock
+from rngcheck.checks.draws.common.figures import spans_decades
+from rngcheck.checks.draws.common.kinds import DrawCheck, against, require_draws, worst_count
 from rngcheck.checks.tally import Greatest, Least, Tally
-from rngcheck.plots import Plot, layer
-from rngcheck.results import Finding
-from rngcheck.wording import count, number
+from rngcheck.core.plots import Plot, layer
+from rngcheck.core.records import Finding
+from rngcheck.core.wording import count, number
+from rngcheck.numerics.bounds import binomial_at_least, binomial_at_most, bonferroni
 
 _TAIL = 1 / 8
 

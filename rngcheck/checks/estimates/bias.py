@@ -5,12 +5,12 @@ from __future__ import annotations
 from scipy import special
 
 from rngcheck.checks.base import Check, Skip
-from rngcheck.checks.bounds import binomial_at_least
-from rngcheck.checks.estimates.context import BIAS_ALLOWED, Block, Estimates
-from rngcheck.checks.estimates.moments import mean_and_spread, moments
+from rngcheck.checks.estimates.common.context import BIAS_ALLOWED, Block, Estimates
+from rngcheck.checks.estimates.common.moments import mean_and_spread, moments
 from rngcheck.checks.tally import Greatest, Least, Tally
-from rngcheck.results import Finding
-from rngcheck.wording import number
+from rngcheck.core.records import Finding
+from rngcheck.core.wording import number
+from rngcheck.numerics.bounds import binomial_at_least
 
 
 class Bias(Check):

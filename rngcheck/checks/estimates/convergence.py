@@ -7,12 +7,12 @@ import math
 import numpy as np
 
 from rngcheck.checks.base import Check, Skip
-from rngcheck.checks.bounds import binomial_at_least
-from rngcheck.checks.estimates.context import Block, Estimates
-from rngcheck.checks.estimates.moments import moments
+from rngcheck.checks.estimates.common.context import Block, Estimates
+from rngcheck.checks.estimates.common.moments import moments
 from rngcheck.checks.tally import Tally
-from rngcheck.plots import Plot, layer
-from rngcheck.results import Finding
+from rngcheck.core.plots import Plot, layer
+from rngcheck.core.records import Finding
+from rngcheck.numerics.bounds import binomial_at_least
 
 ALLOWED = 1.4
 

@@ -8,12 +8,12 @@ import numpy as np
 from scipy import special
 
 from rngcheck.checks.base import Check, Skip
-from rngcheck.checks.bounds import binomial_two_sided, bonferroni
-from rngcheck.checks.estimates.context import BIAS_ALLOWED, WIDTH_ALLOWED, Block, Estimates
-from rngcheck.checks.estimates.moments import mean_and_spread, moments
+from rngcheck.checks.estimates.common.context import BIAS_ALLOWED, WIDTH_ALLOWED, Block, Estimates
+from rngcheck.checks.estimates.common.moments import mean_and_spread, moments
 from rngcheck.checks.tally import Tally
-from rngcheck.plots import Plot, layer
-from rngcheck.results import Finding
+from rngcheck.core.plots import Plot, layer
+from rngcheck.core.records import Finding
+from rngcheck.numerics.bounds import binomial_two_sided, bonferroni
 
 SHRUNK = np.array([1.0, 0.5])
 

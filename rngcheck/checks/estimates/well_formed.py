@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from rngcheck.checks.base import Check
-from rngcheck.checks.estimates.context import Block, Estimates
+from rngcheck.checks.estimates.common.context import Block, Estimates
 from rngcheck.checks.tally import First, Tally
-from rngcheck.results import Finding
+from rngcheck.core.records import Finding
 
 
 class WellFormed(Check):

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from rngcheck.checks.base import Check
-from rngcheck.checks.references.context import Block, References
+from rngcheck.checks.references.common.context import Block, References
 from rngcheck.checks.tally import First, Tally
-from rngcheck.results import Finding
+from rngcheck.core.records import Finding
 
 
 class Finite(Check):

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rngcheck.checks.nested import OF_LAW, Nested
-from rngcheck.checks.vectors.context import Block, Vectors
+from rngcheck.checks.vectors.common.context import Block, Vectors
 from rngcheck.targets.law import Law
 from rngcheck.targets.vectors.base import ends
 from rngcheck.targets.vectors.columns import Independent

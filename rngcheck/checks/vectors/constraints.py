@@ -7,8 +7,8 @@ import numpy as np
 from rngcheck.checks.base import Check
 from rngcheck.checks.rows import row_text
 from rngcheck.checks.tally import First, Greatest, Tally
-from rngcheck.checks.vectors.context import Block, Vectors
-from rngcheck.results import Finding
+from rngcheck.checks.vectors.common.context import Block, Vectors
+from rngcheck.core.records import Finding
 
 
 class Constraints(Check):

@@ -6,11 +6,11 @@ import numpy as np
 from scipy import special
 
 from rngcheck.checks.base import Check, Skip
-from rngcheck.checks.bounds import bennett
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.vectors.context import Block, Vectors
-from rngcheck.plots import Plot, layer
-from rngcheck.results import Finding
+from rngcheck.checks.vectors.common.context import Block, Vectors
+from rngcheck.core.plots import Plot, layer
+from rngcheck.core.records import Finding
+from rngcheck.numerics.bounds import bennett
 from rngcheck.targets.vectors.readings import Ruler
 
 ASPECTS = ("", "the square of ", "the cube of ")

@@ -8,11 +8,11 @@ import math
 import numpy as np
 
 from rngcheck.checks.base import Check, Skip
-from rngcheck.checks.draws.kinds import against, worst_count
+from rngcheck.checks.draws.common.kinds import against, worst_count
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.vectors.context import Block, Vectors
+from rngcheck.checks.vectors.common.context import Block, Vectors
 from rngcheck.checks.vectors.dependence import Dependence
-from rngcheck.results import Finding
+from rngcheck.core.records import Finding
 from rngcheck.targets.vectors.readings import Ruler
 
 # So many coordinates, each cut into so many parts.

@@ -7,8 +7,8 @@ import numpy as np
 from rngcheck.checks.base import Check
 from rngcheck.checks.rows import repeated_rows, row_text
 from rngcheck.checks.tally import Least, Tally
-from rngcheck.checks.vectors.context import Block, Vectors
-from rngcheck.results import Finding
+from rngcheck.checks.vectors.common.context import Block, Vectors
+from rngcheck.core.records import Finding
 
 EXAMINED = 256
 # No coordinate is expected to be finer than a 31-bit generator can make it.

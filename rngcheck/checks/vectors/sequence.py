@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rngcheck.checks.nested import ANY_LAW, OF_ORDER, Nested
-from rngcheck.checks.vectors.context import Block
+from rngcheck.checks.vectors.common.context import Block
 from rngcheck.targets.law import Law
 from rngcheck.targets.vectors.base import ends
 

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.words.base import WordCheck, strongest
-from rngcheck.checks.words.context import Block
-from rngcheck.checks.words.fields import Field, corners
-from rngcheck.checks.words.occupancy import against_poisson, collisions
-from rngcheck.results import Finding
+from rngcheck.checks.words.common.base import WordCheck, strongest
+from rngcheck.checks.words.common.context import Block
+from rngcheck.checks.words.common.fields import Field, corners
+from rngcheck.checks.words.common.occupancy import against_poisson, collisions
+from rngcheck.core.records import Finding
 
 _SMALL = 2**11
 _DIMENSIONS = (2, 3, 4, 8, 1, 16)

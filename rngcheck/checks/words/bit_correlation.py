@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rngcheck.checks.bounds import binomial_two_sided
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.words.base import Evidence, WordCheck
-from rngcheck.checks.words.context import Block
-from rngcheck.checks.words.tables import percent, scores_plot
-from rngcheck.results import Finding
+from rngcheck.checks.words.common.base import Evidence, WordCheck
+from rngcheck.checks.words.common.context import Block
+from rngcheck.checks.words.common.tables import percent, scores_plot
+from rngcheck.core.records import Finding
+from rngcheck.numerics.bounds import binomial_two_sided
 
 _LAGS = 128
 

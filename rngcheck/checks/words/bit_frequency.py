@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from rngcheck.checks.bounds import binomial_two_sided
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.words.base import WordCheck
-from rngcheck.checks.words.context import Block
-from rngcheck.checks.words.tables import percent, scores_plot
-from rngcheck.plots import Plot, layer
-from rngcheck.results import Finding
+from rngcheck.checks.words.common.base import WordCheck
+from rngcheck.checks.words.common.context import Block
+from rngcheck.checks.words.common.tables import percent, scores_plot
+from rngcheck.core.plots import Plot, layer
+from rngcheck.core.records import Finding
+from rngcheck.numerics.bounds import binomial_two_sided
 
 _MAP_WORDS = 64
 _BYTE_BITS = np.arange(256)[:, None] >> np.arange(8) & 1

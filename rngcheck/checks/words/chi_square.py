@@ -8,11 +8,11 @@ from functools import partial
 import numpy as np
 
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.words.base import WordCheck, strongest
-from rngcheck.checks.words.context import BLOCK_WORDS, Block
-from rngcheck.checks.words.fields import Field
-from rngcheck.checks.words.tables import equal_cells, histogram
-from rngcheck.results import Finding
+from rngcheck.checks.words.common.base import WordCheck, strongest
+from rngcheck.checks.words.common.context import BLOCK_WORDS, Block
+from rngcheck.checks.words.common.fields import Field
+from rngcheck.checks.words.common.tables import equal_cells, histogram
+from rngcheck.core.records import Finding
 
 
 class ChiSquare(WordCheck):

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.words.base import WordCheck, strongest
-from rngcheck.checks.words.context import Block
-from rngcheck.checks.words.fields import corners
-from rngcheck.checks.words.occupancy import against_poisson, collisions, expected_collisions
-from rngcheck.results import Finding
+from rngcheck.checks.words.common.base import WordCheck, strongest
+from rngcheck.checks.words.common.context import Block
+from rngcheck.checks.words.common.fields import corners
+from rngcheck.checks.words.common.occupancy import against_poisson, collisions, expected_collisions
+from rngcheck.core.records import Finding
 
 _SORTED_BITS = 15
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from rngcheck.checks.bounds import binomial_two_sided
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.words.base import Evidence, WordCheck, strongest
-from rngcheck.checks.words.context import Block
-from rngcheck.results import Finding
-from rngcheck.wording import count, plural
+from rngcheck.checks.words.common.base import Evidence, WordCheck, strongest
+from rngcheck.checks.words.common.context import Block
+from rngcheck.core.records import Finding
+from rngcheck.core.wording import count, plural
+from rngcheck.numerics.bounds import binomial_two_sided
 
 _NAMES = {1: "a byte", 2: "a 16-bit window"}
 _DISTANCES = (1, 2, 4, 8)

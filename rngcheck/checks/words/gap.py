@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.words.context import Block, Context
-from rngcheck.checks.words.fields import ends
-from rngcheck.checks.words.tables import LawCheck
+from rngcheck.checks.words.common.context import Block, Context
+from rngcheck.checks.words.common.fields import ends
+from rngcheck.checks.words.common.tables import LawCheck
 
 _CELLS = 128
 # A field's width, and how many lengths of gap share a cell.

@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.words.context import Block
-from rngcheck.checks.words.tables import LawCheck
+from rngcheck.checks.words.common.context import Block
+from rngcheck.checks.words.common.tables import LawCheck
 
 _XORS = {
     1: "the XORs of neighbouring words",

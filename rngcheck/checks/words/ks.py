@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from rngcheck.checks.bounds import dkw, dkw_distance
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.words.base import Evidence, WordCheck
-from rngcheck.checks.words.context import Block
-from rngcheck.plots import Plot, layer
-from rngcheck.results import Finding
+from rngcheck.checks.words.common.base import Evidence, WordCheck
+from rngcheck.checks.words.common.context import Block
+from rngcheck.core.plots import Plot, layer
+from rngcheck.core.records import Finding
+from rngcheck.numerics.bounds import dkw, dkw_distance
 
 
 class KolmogorovSmirnov(WordCheck):

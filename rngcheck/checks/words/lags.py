@@ -7,17 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.words.base import Evidence, WordCheck
-from rngcheck.checks.words.context import Block
-from rngcheck.checks.words.lag_search import (
+from rngcheck.checks.words.common.base import Evidence, WordCheck
+from rngcheck.checks.words.common.context import Block
+from rngcheck.checks.words.common.lag_search import (
     PROBED_WORDS,
     Recurrence,
     exact_candidates,
     loose_candidate,
 )
-from rngcheck.checks.words.phases import concentration
-from rngcheck.plots import Plot, layer
-from rngcheck.results import Finding
+from rngcheck.checks.words.common.phases import concentration
+from rngcheck.core.plots import Plot, layer
+from rngcheck.core.records import Finding
 
 # By effort: the longest lag of an exact relation, and the longest short lag of a loose one.
 _EXACT_LAGS = (2**12, 25_000, 2**16)

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.words.base import Evidence, WordCheck
-from rngcheck.checks.words.context import Block
-from rngcheck.checks.words.fields import Field
-from rngcheck.checks.words.phases import combination, concentration, equation
-from rngcheck.plots import Plot, layer
-from rngcheck.results import Finding
+from rngcheck.checks.words.common.base import Evidence, WordCheck
+from rngcheck.checks.words.common.context import Block
+from rngcheck.checks.words.common.fields import Field
+from rngcheck.checks.words.common.phases import combination, concentration, equation
+from rngcheck.core.plots import Plot, layer
+from rngcheck.core.records import Finding
 
 _SEARCHED, _CONFIRMED = 96, 2**11
 _CERTAIN = 1e-120

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.words.base import Evidence, WordCheck, strongest
-from rngcheck.checks.words.context import Block
-from rngcheck.checks.words.fields import Field
-from rngcheck.plots import Plot, layer
-from rngcheck.results import Finding
+from rngcheck.checks.words.common.base import Evidence, WordCheck, strongest
+from rngcheck.checks.words.common.context import Block
+from rngcheck.checks.words.common.fields import Field
+from rngcheck.core.plots import Plot, layer
+from rngcheck.core.records import Finding
 
 # By effort. Each length is a little over twice the longest register that it can expose.
 _EVERY_BIT = (400, 2_200, 8_400)

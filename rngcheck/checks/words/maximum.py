@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.words.context import Block
-from rngcheck.checks.words.tables import LawCheck
+from rngcheck.checks.words.common.context import Block
+from rngcheck.checks.words.common.tables import LawCheck
 
 _CELLS = 128
 _LENGTHS = (4, 32)

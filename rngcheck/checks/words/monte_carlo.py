@@ -11,12 +11,12 @@ import numpy as np
 
 from rngcheck import montecarlo
 from rngcheck.checks.base import Skip
-from rngcheck.checks.bounds import bennett
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.words.base import Evidence, WordCheck, strongest
-from rngcheck.checks.words.context import Block
-from rngcheck.results import Finding
-from rngcheck.wording import number
+from rngcheck.checks.words.common.base import Evidence, WordCheck, strongest
+from rngcheck.checks.words.common.context import Block
+from rngcheck.core.records import Finding
+from rngcheck.core.wording import number
+from rngcheck.numerics.bounds import bennett
 
 _BLOCKS = 16
 _WORDS = 2**18

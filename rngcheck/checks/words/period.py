@@ -10,11 +10,11 @@ import numpy as np
 
 from rngcheck.checks.base import Check, Skip
 from rngcheck.checks.tally import Least, Tally
-from rngcheck.checks.words.context import Block, Context
-from rngcheck.generators import Congruence
+from rngcheck.checks.words.common.context import Block, Context
+from rngcheck.core.records import Finding
+from rngcheck.core.wording import plural
 from rngcheck.generators.base import comparable
-from rngcheck.results import Finding
-from rngcheck.wording import plural
+from rngcheck.generators.congruence import Congruence
 
 _WINDOW_BITS = 256
 _RUN = 1024

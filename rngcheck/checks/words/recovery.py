@@ -9,11 +9,11 @@ import numpy as np
 
 from rngcheck.checks.base import Check, Skip
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.words.context import Block, Context
+from rngcheck.checks.words.common.context import Block, Context
 from rngcheck.checks.words.spectral import Lattice
-from rngcheck.generators import Congruence
+from rngcheck.core.records import Finding
+from rngcheck.generators.congruence import Congruence
 from rngcheck.generators.recovery import common_denominator, recover
-from rngcheck.results import Finding
 
 _OUTPUTS = 200
 _SPARE_BITS = 128

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from rngcheck.checks.bounds import poisson_at_least
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.words.base import Evidence, WordCheck
-from rngcheck.checks.words.context import Block, Context
-from rngcheck.checks.words.occupancy import Sample
-from rngcheck.results import Finding
-from rngcheck.wording import plural
+from rngcheck.checks.words.common.base import Evidence, WordCheck
+from rngcheck.checks.words.common.context import Block, Context
+from rngcheck.checks.words.common.occupancy import Sample
+from rngcheck.core.records import Finding
+from rngcheck.core.wording import plural
+from rngcheck.numerics.bounds import poisson_at_least
 
 _KEPT = 2**17
 

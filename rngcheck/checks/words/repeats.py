@@ -7,11 +7,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.words.base import Evidence, WordCheck, strongest
-from rngcheck.checks.words.context import Block, Context
-from rngcheck.checks.words.fields import Field
-from rngcheck.checks.words.occupancy import Sample, against_poisson, collisions, expected_collisions
-from rngcheck.results import Finding
+from rngcheck.checks.words.common.base import Evidence, WordCheck, strongest
+from rngcheck.checks.words.common.context import Block, Context
+from rngcheck.checks.words.common.fields import Field
+from rngcheck.checks.words.common.occupancy import (
+    Sample,
+    against_poisson,
+    collisions,
+    expected_collisions,
+)
+from rngcheck.core.records import Finding
 
 _ROW = 256
 _THINNING = 5

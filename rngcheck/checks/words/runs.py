@@ -8,8 +8,8 @@ import math
 import numpy as np
 
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.words.context import Block
-from rngcheck.checks.words.tables import LawCheck
+from rngcheck.checks.words.common.context import Block
+from rngcheck.checks.words.common.tables import LawCheck
 
 _STEPS = 8
 

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from rngcheck.checks.base import Check, Skip
-from rngcheck.checks.bounds import binomial_two_sided
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.words.context import Context
-from rngcheck.errors import InputError, SubjectError
+from rngcheck.checks.words.common.context import Context
+from rngcheck.core.errors import InputError, SubjectError
+from rngcheck.core.plots import Plot, layer
+from rngcheck.core.records import Finding
 from rngcheck.generators.base import comparable
-from rngcheck.plots import Plot, layer
-from rngcheck.results import Finding
+from rngcheck.numerics.bounds import binomial_two_sided
 
 _SEEDS = 256
 _FAR_OFFSETS = tuple(2**k for k in range(8, 29))

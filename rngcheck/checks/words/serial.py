@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.words.base import WordCheck, strongest
-from rngcheck.checks.words.context import Block
-from rngcheck.checks.words.fields import Field, ends
-from rngcheck.checks.words.tables import equal_cells, histogram
-from rngcheck.results import Finding
+from rngcheck.checks.words.common.base import WordCheck, strongest
+from rngcheck.checks.words.common.context import Block
+from rngcheck.checks.words.common.fields import Field, ends
+from rngcheck.checks.words.common.tables import equal_cells, histogram
+from rngcheck.core.records import Finding
 
 _CELL_BITS = 12
 

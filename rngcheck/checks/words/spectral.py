@@ -6,13 +6,13 @@ from typing import Any
 
 from rngcheck.checks.base import Check
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.words.context import Context
-from rngcheck.checks.words.phases import equation
-from rngcheck.generators import Congruence
+from rngcheck.checks.words.common.context import Context
+from rngcheck.checks.words.common.phases import equation
+from rngcheck.core.plots import Plot, layer
+from rngcheck.core.records import Finding
+from rngcheck.core.wording import plural
+from rngcheck.generators.congruence import Congruence
 from rngcheck.generators.spectral import spectral_test
-from rngcheck.plots import Plot, layer
-from rngcheck.results import Finding
-from rngcheck.wording import plural
 
 _YARDSTICK = 2**32
 _COARSE_MERIT = 0.1

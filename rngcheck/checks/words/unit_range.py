@@ -6,8 +6,8 @@ import numpy as np
 
 from rngcheck.checks.base import Check
 from rngcheck.checks.tally import First, Tally
-from rngcheck.checks.words.context import Block, Context
-from rngcheck.results import Finding
+from rngcheck.checks.words.common.context import Block, Context
+from rngcheck.core.records import Finding
 
 
 class UnitRange(Check):

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.words.autocorrelation import lag_products, worst_lag
-from rngcheck.checks.words.base import WordCheck
-from rngcheck.checks.words.context import Block
-from rngcheck.results import Finding
+from rngcheck.checks.words.common.autocorrelation import lag_products, worst_lag
+from rngcheck.checks.words.common.base import WordCheck
+from rngcheck.checks.words.common.context import Block
+from rngcheck.core.records import Finding
 
 
 class WeightCorrelation(WordCheck):

@@ -7,9 +7,9 @@ import functools
 import numpy as np
 
 from rngcheck.checks.tally import Tally
-from rngcheck.checks.words.context import Block
+from rngcheck.checks.words.common.context import Block
+from rngcheck.checks.words.common.tables import LawCheck
 from rngcheck.checks.words.hamming_weights import weight_law
-from rngcheck.checks.words.tables import LawCheck
 
 _LENGTH = 6
 

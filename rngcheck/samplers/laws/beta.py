@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from rngcheck.core.parameters import real
 from rngcheck.samplers.base import Sampler
 from rngcheck.samplers.laws.gamma import LEAST_SHAPE, log_gamma
 from rngcheck.samplers.methods.rejection import in_box
-from rngcheck.samplers.parameters import real
 from rngcheck.samplers.uniforms import MOST_TERMS
 
 

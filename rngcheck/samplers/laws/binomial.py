@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from rngcheck.core.parameters import real, whole
 from rngcheck.samplers.base import Sampler
-from rngcheck.samplers.parameters import real, whole
 from rngcheck.samplers.uniforms import MOST_TERMS, summed
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from rngcheck.core.parameters import HUGE, TINY, real
 from rngcheck.samplers.base import Sampler
-from rngcheck.samplers.parameters import HUGE, TINY, real
 
 
 def exponential(rate: float = 1.0) -> Sampler:

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from rngcheck.core.parameters import real, whole
 from rngcheck.samplers.base import Draw, Envelope, Sampler
 from rngcheck.samplers.methods.rejection import accepting
-from rngcheck.samplers.parameters import real, whole
 from rngcheck.samplers.uniforms import LEAST, MOST_TERMS, positive, summed
 
 LEAST_SHAPE = 1e-4

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from rngcheck.core.parameters import real, whole
 from rngcheck.samplers.base import Sampler
 from rngcheck.samplers.methods.rejection import first_accepted
-from rngcheck.samplers.parameters import real, whole
 from rngcheck.samplers.uniforms import MOST_TERMS, summed
 
 # Below this, single values of the law are too fine for 53-bit uniforms.

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from rngcheck.core.parameters import HUGE, TINY, real
 from rngcheck.samplers.base import Sampler
 from rngcheck.samplers.methods.inversion import inverse
-from rngcheck.samplers.parameters import HUGE, TINY, real
 from rngcheck.samplers.uniforms import positive
 
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from rngcheck.core.parameters import TINY, real
 from rngcheck.samplers.base import Sampler
 from rngcheck.samplers.methods.table import search
-from rngcheck.samplers.parameters import TINY, real
 
 
 def poisson(lam: float = 4.0) -> Sampler:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from rngcheck.core.parameters import real
 from rngcheck.samplers.base import Sampler
-from rngcheck.samplers.parameters import real
 from rngcheck.targets import from_cdf
 
 

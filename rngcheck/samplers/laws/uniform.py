@@ -1,8 +1,8 @@
 """The uniform law on an interval."""
 
-from rngcheck.errors import InputError
+from rngcheck.core.errors import InputError
+from rngcheck.core.parameters import HUGE, TINY, real
 from rngcheck.samplers.base import Sampler
-from rngcheck.samplers.parameters import HUGE, TINY, real
 
 
 def uniform(a: float = 0.0, b: float = 1.0) -> Sampler:

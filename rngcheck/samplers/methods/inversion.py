@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from rngcheck.errors import InputError
-from rngcheck.samplers.base import Curve, Sampler
-from rngcheck.samplers.parameters import bounds, on_arrays
+from rngcheck.core.errors import InputError
+from rngcheck.core.parameters import bounds
+from rngcheck.numerics.functions import Curve, on_arrays
+from rngcheck.numerics.roots import bisect
+from rngcheck.samplers.base import Sampler
 from rngcheck.samplers.uniforms import CHUNK, LEAST, positive
 from rngcheck.targets import from_cdf
 
@@ -107,19 +109,3 @@ def _refine(
         unsolved = abs(height - u) > TOLERANCE * u
     x[left[unsolved]] = bisect(cdf, u[unsolved], low[unsolved], high[unsolved])
     return x
-
-
-def bisect(cdf: Curve, u: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-    """The least float above `low`, up to `high`, with F >= u, in at most 64 halvings."""
-    below, above = _flip(low.view(np.int64)), _flip(high.view(np.int64))
-    while (below + 1 < above).any():
-        middle = (below >> 1) + (above >> 1) + ((below | above) & 1)
-        under = cdf(_flip(middle).view(np.float64)) < u
-        below = np.where(under, middle, below)
-        above = np.where(under, above, middle)
-    return _flip(above).view(np.float64) + 0.0
-
-
-def _flip(bits: np.ndarray) -> np.ndarray:
-    """Map the bits of floats to integers in the same order, and back."""
-    return bits ^ ((bits >> 63) & (2**63 - 1))

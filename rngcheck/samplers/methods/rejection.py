@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from rngcheck.errors import InputError, SubjectError
-from rngcheck.samplers.base import Curve, Draw, Envelope, Sampler
+from rngcheck.core.errors import InputError, SubjectError
+from rngcheck.core.parameters import HUGE, TINY, bounds, real
+from rngcheck.numerics.functions import Curve, on_arrays
+from rngcheck.samplers.base import Draw, Envelope, Sampler
 from rngcheck.samplers.methods.inversion import inverse
-from rngcheck.samplers.parameters import HUGE, TINY, bounds, on_arrays, real
 from rngcheck.samplers.trials import report_trials
 from rngcheck.samplers.uniforms import CHUNK, MOST_TERMS
 from rngcheck.targets import from_density

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from rngcheck.errors import InputError, unknown
-from rngcheck.samplers.base import Curve, Sampler
+from rngcheck.core.errors import InputError, unknown
+from rngcheck.numerics.functions import Curve
+from rngcheck.samplers.base import Sampler
 from rngcheck.targets import from_table
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rngcheck.errors import InputError
+from rngcheck.core.errors import InputError
 from rngcheck.targets.base import Target
 from rngcheck.targets.vectors.readings import Reading
 from rngcheck.targets.vectors.rounding import Rounding

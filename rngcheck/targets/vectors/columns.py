@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from rngcheck.errors import InputError
+from rngcheck.core.errors import InputError
+from rngcheck.numerics.precision import ULPS
 from rngcheck.targets.base import Target
 from rngcheck.targets.law import Law
-from rngcheck.targets.precision import ULPS
 from rngcheck.targets.registry import as_target
 from rngcheck.targets.vectors.base import Constraint, VectorLaw, ends
 from rngcheck.targets.vectors.readings import Reading, least_gap, ruler_of

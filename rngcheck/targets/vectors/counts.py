@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from rngcheck.errors import InputError
-from rngcheck.samplers.parameters import whole
+from rngcheck.core.errors import InputError
+from rngcheck.core.parameters import whole
 from rngcheck.targets.base import Target
 from rngcheck.targets.vectors.base import Constraint, VectorLaw, ends, groups, numbers
 from rngcheck.targets.vectors.readings import Reading, binomial_cdf, ruler

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from rngcheck.errors import InputError
-from rngcheck.samplers.parameters import real
+from rngcheck.core.errors import InputError
+from rngcheck.core.parameters import real
+from rngcheck.numerics.precision import ULPS
 from rngcheck.targets.base import Target
-from rngcheck.targets.precision import ULPS
 from rngcheck.targets.vectors.base import Constraint, VectorLaw, ends, numbers
 from rngcheck.targets.vectors.readings import Reading, ruler, squares, studentised
 from rngcheck.targets.vectors.rounding import SINGLE, Rounding

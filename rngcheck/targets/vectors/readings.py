@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from rngcheck.samplers.base import Curve
-from rngcheck.samplers.methods.inversion import bisect
+from rngcheck.numerics.functions import Curve
+from rngcheck.numerics.roots import bisect
 from rngcheck.targets.law import Law
 from rngcheck.targets.survey import survey
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from rngcheck.targets.precision import ULPS, Precision
+from rngcheck.numerics.precision import ULPS, Precision
 
 SINGLE = Precision(np.float32)
 

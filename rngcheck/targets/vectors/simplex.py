@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from rngcheck.errors import InputError
+from rngcheck.core.errors import InputError
+from rngcheck.numerics.precision import ULPS
 from rngcheck.targets.base import Target
-from rngcheck.targets.precision import ULPS
 from rngcheck.targets.vectors.base import Constraint, VectorLaw, ends, groups, numbers
 from rngcheck.targets.vectors.readings import Reading, ruler
 from rngcheck.targets.vectors.rounding import Rounding

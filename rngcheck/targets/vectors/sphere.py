@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rngcheck.samplers.parameters import whole
+from rngcheck.core.parameters import whole
+from rngcheck.numerics.precision import ULPS
 from rngcheck.targets.base import Target
-from rngcheck.targets.precision import ULPS
 from rngcheck.targets.vectors.base import WIDEST, Constraint, VectorLaw, ends
 from rngcheck.targets.vectors.readings import Reading, ruler, squares, studentised
 from rngcheck.targets.vectors.rounding import Rounding

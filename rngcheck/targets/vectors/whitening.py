@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import linalg
 
-from rngcheck.errors import InputError
+from rngcheck.core.errors import InputError
 
 
 class Whitening:

@@ -8,9 +8,9 @@ from verdicts import assert_check_fails, assert_fails, assert_passes, audited
 
 from rngcheck import InputError
 from rngcheck.checks import arrangements
-from rngcheck.checks.arrangements.counted import Counted
+from rngcheck.checks.arrangements.common.counted import Counted
 from rngcheck.checks.calls import Calls, Setting
-from rngcheck.checks.urns import urn_two_sided
+from rngcheck.numerics.urns import urn_two_sided
 from rngcheck.targets import as_target
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from one_check import finding
 
-from rngcheck.generators import resolve
+from rngcheck.adapters.plugins import resolve
 
 NOISE = np.random.default_rng(0).integers(2, size=200, dtype=np.uint32)
 

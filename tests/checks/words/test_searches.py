@@ -11,8 +11,8 @@ from one_check import finding
 from verdicts import audited
 from word_streams import iterate, lagged, lcg, sound, xorshift32
 
+from rngcheck.checks.words.common.phases import concentration
 from rngcheck.checks.words.linear_complexity import complexity_profile
-from rngcheck.checks.words.phases import concentration
 
 
 def test_randu_lies_on_its_15_planes():

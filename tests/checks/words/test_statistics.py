@@ -14,15 +14,15 @@ from verdicts import audited
 from word_streams import hashed_counter32, lcg, sometimes, sound, weak_hash, xorshift32
 
 from rngcheck.checks.words import CHECKS
-from rngcheck.checks.words.autocorrelation import lag_products
 from rngcheck.checks.words.bit_correlation import bit_planes
-from rngcheck.checks.words.context import Block
-from rngcheck.checks.words.fields import Field
+from rngcheck.checks.words.common.autocorrelation import lag_products
+from rngcheck.checks.words.common.context import Block
+from rngcheck.checks.words.common.fields import Field
+from rngcheck.checks.words.common.occupancy import collisions, expected_collisions
+from rngcheck.checks.words.common.tables import evenness, parities
 from rngcheck.checks.words.linear_complexity import rank
 from rngcheck.checks.words.matrix_rank import ranks, shortfall_law
-from rngcheck.checks.words.occupancy import collisions, expected_collisions
 from rngcheck.checks.words.runs import pattern_law
-from rngcheck.checks.words.tables import evenness, parities
 
 
 def copied(mask, lag=1, shift=0):

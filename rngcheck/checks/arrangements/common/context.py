@@ -1,0 +1,114 @@
+"""What the checks on shuffles and subsets share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from rngcheck.checks.base import lazy
+from rngcheck.checks.calls import Calls, Context, Setting
+from rngcheck.checks.rows import least_threshold, likely_bug
+from rngcheck.core.records import Finding
+from rngcheck.numerics.power import exposed_error
+from rngcheck.targets.arrangements import Arrangement
+
+CELLS = 64
+
+
+def cell_edges(n: int) -> np.ndarray:
+    """Cut 0..n-1 into about 64 runs. The ends, where off-by-one faults lie, are cut singly."""
+    if n <= CELLS:
+        return np.arange(n + 1)
+    ends = np.arange(9)
+    return np.unique(np.concatenate([ends, n * np.arange(49) // 48, n - ends]))
+
+
+def span(noun: str, low: int, high: int) -> str:
+    """`item 3`, or `items 3 to 9` for the run from `low` up to but not including `high`."""
+    return f"{noun} {low}" if high == low + 1 else f"{noun}s {low} to {high - 1}"
+
+
+class Arrangements(Context):
+    """`edges` cut the items into cells, and `start` is the number that the first item goes by."""
+
+    def __init__(self, setting: Setting) -> None:
+        super().__init__(setting)
+        self.target: Arrangement = setting.target
+        self.n, self.k = self.target.n, self.target.k
+        self.edges = cell_edges(self.n)
+        from_one = (setting.pilot == self.n).any() and not (setting.pilot == 0).any()
+        self.start = int(from_one) if self.target.start is None else self.target.start
+        # The pilot of a few items out of many may hold neither 0 nor n. Reading n as 0 is then
+        # right for either numbering.
+        self.wraps = self.target.start is None and not np.isin(setting.pilot, (0, self.n)).any()
+
+    @lazy
+    def pilot(self) -> Block:
+        return self.view(Calls(index=0, start=0, values=self.setting.pilot))
+
+    def view(self, calls: Calls) -> Block:
+        return Block(self, calls)
+
+    def sensitivity(self, draws: int, findings: Sequence[Finding]) -> tuple[str, dict[str, Any]]:
+        threshold = least_threshold(findings)
+        error = min(1.0, exposed_error(draws, threshold / (16 * CELLS**2)))
+        what = "in the first item" if self.target.ordered else "in the items chosen"
+        sentence = f"{draws:,} draws would have exposed a CDF error of {error:.2g} {what}."
+        return sentence, {"probability_error": error}
+
+    def diagnose(self, findings: Sequence[Finding]) -> str:
+        return likely_bug(findings)
+
+    def items(self, low: int, high: int) -> str:
+        """Name a run of items by the numbers that the subject gives them."""
+        return span("item", low + self.start, high + self.start)
+
+
+class Block:
+    """`items` holds the valid draws, numbered from 0, and `rising` holds each of them sorted."""
+
+    def __init__(self, context: Arrangements, calls: Calls) -> None:
+        self.context, self.calls = context, calls
+        self.index, self.size = calls.index, len(calls.values)
+        n, values = context.n, calls.values
+        with np.errstate(invalid="ignore"):
+            whole = values.astype(np.int64)
+        items = whole - context.start
+        if context.wraps:
+            items[items == n] = 0
+        self.strange = (whole != values) | (items < 0) | (items >= n)
+        rising = np.sort(items, axis=1)
+        self.valid = ~(self.strange.any(axis=1) | (rising[:, 1:] == rising[:, :-1]).any(axis=1))
+        keep = slice(None) if self.valid.all() else self.valid
+        self.rising = rising[keep]
+        self.items = items[keep] if context.target.ordered else self.rising
+
+    @lazy
+    def cells(self) -> np.ndarray:
+        """The cell of each entry of `items`."""
+        n, edges = self.context.n, self.context.edges
+        if n <= CELLS:
+            return self.items
+        if n <= self.items.size:
+            return np.repeat(np.arange(edges.size - 1), np.diff(edges))[self.items]
+        return np.searchsorted(edges, self.items, side="right") - 1
+
+    @lazy
+    def places(self) -> np.ndarray:
+        """For shuffles, the position of each item."""
+        places = np.empty(self.items.shape, np.int16)
+        np.put_along_axis(places, self.items, np.arange(self.context.n, dtype=np.int16), axis=1)
+        return places
+
+    @lazy
+    def cycles(self) -> np.ndarray:
+        """For shuffles, the number of cycles. Items are cut out of their cycles one by one."""
+        after, before = self.items.T.astype(np.int16, order="C"), self.places.T.copy()
+        draw, cycles = np.arange(len(self.items)), np.ones(len(self.items), np.int64)
+        for item in range(self.context.n - 1, 0, -1):
+            following, preceding = after[item].copy(), before[item].copy()
+            cycles += following == item
+            after[preceding, draw], before[following, draw] = following, preceding
+        return cycles

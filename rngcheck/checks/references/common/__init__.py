@@ -1,0 +1,1 @@
+"""What the checks against a reference share."""

@@ -1,0 +1,56 @@
+"""Explains a failure by finding the well-known bug whose draws look like the subject's."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from rngcheck.checks.calls import Setting
+from rngcheck.core.errors import SubjectError
+from rngcheck.targets.vectors.base import VectorLaw, ends
+from rngcheck.targets.vectors.rounding import Rounding
+
+_ENTRIES = 2**17
+_PURPOSE = 2**21
+
+
+def lookalike(setting: Setting, rounding: Rounding) -> str:
+    """The question that names the bug, if one fits the draws far better than the target does."""
+    target: VectorLaw = setting.target
+    n = max(1024, _ENTRIES // target.d)
+    try:
+        seen = setting.pilot if setting.bench is None else setting.bench.draw(n, _PURPOSE)
+    except SubjectError:
+        return ""
+    seen = seen[np.isfinite(seen).all(axis=1)]
+    if len(seen) < 64:
+        return ""
+
+    def signature(rows: np.ndarray) -> np.ndarray:
+        return _signature(target, np.array(rows.T, float, order="C"), rounding, setting)
+
+    first, second = signature(seen[: len(seen) // 2]), signature(seen[len(seen) // 2 :])
+    distances = [
+        (float(((signature(rows) - (first + second) / 2) ** 2).sum()), bug)
+        for bug, rows in target.imitations(setting.rng(_PURPOSE), n)
+    ]
+    if not distances:
+        return ""
+    # Two samples of one law differ by about half as much as the two halves of one do.
+    noise = float(((first - second) ** 2).sum()) / 2
+    nearest = min(distance for distance, _ in distances)
+    if not nearest <= min(distances[0][0] / 5, 10 * noise):
+        return ""
+    return " Or: ".join(dict.fromkeys(bug for d, bug in distances[1:] if d <= 1.5 * nearest))
+
+
+def _signature(
+    target: VectorLaw, x: np.ndarray, rounding: Rounding, setting: Setting
+) -> np.ndarray:
+    """The means and products of two cosines of each of a few readings, taken as uniforms."""
+    margins = list(target.margins(x, rounding))
+    coordinates = list(target.coordinates(x, rounding, setting.rng(_PURPOSE)))
+    readings = [kind[i] for kind in (margins, coordinates) for i in ends(len(kind), 6)]
+    readings += target.radius(x, rounding)
+    angles = np.pi * np.array([np.interp(r.high, r.ruler.edges, r.ruler.levels) for r in readings])
+    features = np.vstack([np.ones(x.shape[1]), np.cos(angles), np.cos(2 * angles)])
+    return features @ features.T / x.shape[1]

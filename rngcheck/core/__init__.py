@@ -1,0 +1,1 @@
+"""What every package uses: errors, records, wording, specs, and the guard on users' code."""

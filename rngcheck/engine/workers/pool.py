@@ -1,0 +1,56 @@
+"""Runs tasks in worker processes on this machine."""
+
+from __future__ import annotations
+
+import queue
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any
+
+from rngcheck.engine.workers.process import WorkerProcess
+
+MAX_JOBS = 256
+
+
+def cores() -> int:
+    """The cores that this process may use, within any container's limit."""
+    from loky import cpu_count
+
+    return min(int(cpu_count()), MAX_JOBS)
+
+
+class Pool:
+    """Runs tasks on up to `size` worker processes, each started when it is first needed."""
+
+    eager = False
+    """Whether the workers are running anyway, so that even a small subject is worth splitting."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self._threads = ThreadPoolExecutor(size)
+        self._processes = [WorkerProcess() for _ in range(size)]
+        self._idle: queue.LifoQueue[WorkerProcess] = queue.LifoQueue()
+        for process in reversed(self._processes):
+            self._idle.put(process)
+
+    def warm(self, count: int, *modules: str) -> None:
+        """Let this many workers import these modules while the caller does its own importing."""
+        for process in self._processes[:count]:
+            process.warm(*modules)
+
+    def submit(self, *task: Any, advance: Callable[[float], None] | None = None) -> Future[Any]:
+        """Queue `tasks.perform(*task)`."""
+        return self._threads.submit(self._call, task, advance)
+
+    def close(self) -> None:
+        """Stop every worker at once, whatever it is doing."""
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        for process in self._processes:
+            process.close()
+
+    def _call(self, task: tuple[Any, ...], advance: Callable[[float], None] | None) -> Any:
+        process = self._idle.get()
+        try:
+            return process.call(*task, advance=advance)
+        finally:
+            self._idle.put(process)

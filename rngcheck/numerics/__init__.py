@@ -1,0 +1,1 @@
+"""Pure functions: exact tails, bounds, power, precision and root finding."""

@@ -1,0 +1,1 @@
+"""What can be audited, one kind a file."""

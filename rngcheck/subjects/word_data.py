@@ -1,0 +1,96 @@
+"""A generator's outputs in a file, pipe, program or array as a subject."""
+
+from __future__ import annotations
+
+import dataclasses
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rngcheck.checks.words.common.coding import find_coding
+from rngcheck.checks.words.common.context import BLOCK_WORDS
+from rngcheck.checks.words.common.mistakes import format_mistake
+from rngcheck.core.records import Finding
+from rngcheck.inputs import Input, Source
+from rngcheck.subjects.base import Conclusion, Plan, Subject
+from rngcheck.subjects.common.word_plan import WordPlan, diagnosis, planned_words
+from rngcheck.subjects.options import Options
+
+
+@dataclass(frozen=True, kw_only=True)
+class WordDataSubject(Subject):
+    """A generator's outputs in a file, pipe, program or array."""
+
+    kind = "data"
+    local = True
+    input: Input
+
+    def validate(self) -> None:
+        self.input.validate()
+
+    def open(self) -> Plan:
+        options = self.options
+        # A raw format's name holds its width, as in u32. Other values are read into 8 bytes.
+        width = re.match(r"[uif](8|16|32|64)", (self.input.format or "").lower())
+        n = planned_words(options, int(width[1]) // 8 if width else 8)
+        source = self.input.open(options.seed, n, words=True, timeout=options.timeout)
+        try:
+            return _DataPlan(source, options)
+        except BaseException:
+            source.close()
+            raise
+
+    def arguments(self) -> list[str] | None:
+        return self.input.arguments()
+
+
+class _DataPlan(WordPlan):
+    def __init__(self, source: Source, options: Options) -> None:
+        self.source = source
+        self.unread = source.read(min(BLOCK_WORDS, planned_words(options, 1)))
+        self.coding = find_coding(self.unread, source.bits)
+        slow = source.printed and source.endless
+        super().__init__(
+            options, self.coding.bits, planned_words(options, self.unread.itemsize, slow)
+        )
+
+    def read(self, index: int, start: int, n: int) -> tuple[np.ndarray, np.ndarray]:
+        values, self.unread = self.unread[:n], self.unread[n:]
+        if values.size < n and (more := self.source.read(n - values.size)).size:
+            values = np.concatenate([values, more]) if values.size else more
+        if values.dtype.kind == "f" and np.isnan(values).any():
+            values = np.where(np.isnan(values), np.inf, values)
+        seed = np.random.SeedSequence(self.options.seed, spawn_key=(2**31 + 1, index))
+        words = self.coding.words(values, np.random.default_rng(seed))
+        if values.dtype.kind == "f" and self.coding.grid is None:
+            values = values.astype(np.int64)
+        return words, values
+
+    def conclude(self, draws: int, findings: Sequence[Finding]) -> Conclusion:
+        conclusion, head = super().conclude(draws, findings), self.context.head
+        stated = self.source.bits is not None
+        described = self.source.describe()
+        remarks = [] if stated or not draws else [self.coding.describe()]
+        if draws == self.draws and not self.source.endless and self._more():
+            remarks.append(
+                f"only the first {draws:,} values were read; --battery deep or --draws reads more"
+            )
+        described |= {"count": draws, "remarks": [*described["remarks"], *remarks]}
+        failed = any(finding.verdict == "fail" for finding in findings)
+        mistake = format_mistake(head.outputs, head.words, self.bits, stated) if failed else ""
+        return dataclasses.replace(
+            conclusion,
+            sensitivity=" ".join(
+                [conclusion.sensitivity, *(f"{r[0].upper()}{r[1:]}." for r in remarks)]
+            ),
+            hint=diagnosis(findings, mistake),
+            details=conclusion.details | {"input": described},
+        )
+
+    def close(self) -> None:
+        self.source.close()
+
+    def _more(self) -> bool:
+        return bool(self.unread.size or self.source.read(1).size)
