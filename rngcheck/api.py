@@ -16,11 +16,11 @@ from rngcheck.engine.options import make_options
 from rngcheck.engine.request import Request
 from rngcheck.engine.workers import open_pool
 from rngcheck.engine.workers.pool import cores
+from rngcheck.numerics.power import draws_to_detect
 from rngcheck.report.terminal import failure_text
 from rngcheck.results import AuditResult, with_outputs
 from rngcheck.samplers.registry import SAMPLERS
 from rngcheck.subjects.base import Subject
-from rngcheck.subjects.common.sizes import asked_draws
 
 _WORTH_WORKERS = 2**27
 
@@ -45,6 +45,13 @@ def audit(
     expect: Expect = "pass",
     format: str | None = None,
     column: str | int | None = None,
+    bits: int | None = None,
+    rng: str | None = None,
+    batch: int | None = None,
+    statistic: Any = None,
+    precision: Any = None,
+    tolerance: float | None = None,
+    support: str | None = None,
 ) -> AuditResult:
     """Audit a sampler, a data set or a generator.
 
@@ -71,6 +78,15 @@ def audit(
         expect: "fail" for a subject that is known to be faulty.
         format: The format of a data file, where that cannot be told from the file.
         column: The column of a table that holds the draws.
+        bits: How many low bits of each word of the data are the generator's.
+        rng: What the sampler takes, where that cannot be told: "numpy", "legacy", "python",
+            "torch", "jax" or "seed".
+        batch: The most draws to ask for in one call.
+        statistic: A function of one draw, or its spec. Its values are judged in place of the draws.
+        precision: What the draws were rounded to: "float16", "bfloat16", "float32", digits as in
+            "6g" or decimals as in "2f". By default their dtype, or their printed digits.
+        tolerance: How far the CDF may be off, for a sampler that is meant to be approximate.
+        support: The only values allowed, however they were rounded, as in "[0, 1)".
 
     Raises:
         InputError: An argument or an input is wrong. A faulty subject raises nothing.
@@ -80,7 +96,8 @@ def audit(
     options = make_options(
         {"seed": run.seed, "battery": run.battery},
         {"seed": seed, "battery": battery, "checks": checks, "draws": draws, "detect": detect},
-        {"alpha": alpha, "strict": strict, "timeout": timeout},
+        {"alpha": alpha, "strict": strict, "timeout": timeout, "rng": rng, "batch": batch},
+        {"precision": precision, "tolerance": tolerance, "support": support},
     )
     is_data = _is_data(subject)
     generators = generator if isinstance(generator, list | tuple) else [generator]
@@ -92,6 +109,8 @@ def audit(
         reference=reference,
         format=format,
         column=column,
+        bits=bits,
+        statistic=statistic,
         name=name,
         expect=expect,
     ).subjects(options)
@@ -147,7 +166,9 @@ def _is_data(subject: Any) -> bool:
 
 def _worth_workers(subjects: list[Subject]) -> bool:
     options = subjects[0].options
-    draws = asked_draws(options) or BATTERIES[options.battery].draws
+    draws = options.draws or BATTERIES[options.battery].draws
+    if options.detect is not None:
+        draws = draws_to_detect(options.detect, options.alpha)
     if subjects[0].kind != "sampler" or draws < _WORTH_WORKERS:
         return False
     try:

@@ -1,6 +1,6 @@
 """What the engine hands to a family of checks on draws: the setting, and each block's values.
 
-A family is a package with `CHECKS` and `prepare(setting) -> Context`. The target names its family.
+A family is a package with `CHECKS` and `prepare`, its `Context`. The target names its family.
 """
 
 from __future__ import annotations
@@ -8,12 +8,17 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from rngcheck.checks.base import Block
+from rngcheck.core.errors import InputError
 from rngcheck.core.records import Finding
+from rngcheck.core.support import Interval
+from rngcheck.numerics.digits import find_precision
+from rngcheck.numerics.power import draws_to_detect
+from rngcheck.numerics.precision import Precision
 
 if TYPE_CHECKING:
     from rngcheck.adapters.bench import Bench
@@ -35,6 +40,32 @@ class Setting:
     bench: Bench | None = None
     """The sampler on its generator, for checks that call it themselves. None for data."""
     printed: bool = False
+    cells: Sequence[Sequence[str]] = ()
+    """Some of the first printed draws as they were written: a row for each, a cell a column."""
+    stated: Precision | None = None
+    """The precision that the user gave, or that of a tensor which had to be widened."""
+    tolerance: float = 0.0
+    """How far the CDF may be off. It excuses no dependence and no impossible value."""
+    support: Interval | None = None
+
+    def precision(
+        self,
+        values: np.ndarray,
+        quartiles: Sequence[float] | None,
+        *,
+        column: int = 0,
+        whole: bool = False,
+    ) -> Precision:
+        """The precision of a column of the pilot, given the three quartiles of its law."""
+        return find_precision(
+            values,
+            stated=self.stated,
+            data=self.bench is None,
+            text=self.printed,
+            cells=[row[column] for row in self.cells if column < len(row)],
+            whole=whole,
+            quartiles=quartiles,
+        )
 
     def rng(self, purpose: int) -> np.random.Generator:
         """A sound stream for a check's own randomisation, apart from every subject's."""
@@ -67,8 +98,21 @@ class Context(ABC):
     doubt: str = ""
     """Why a pass would mean nothing, if that is so."""
 
+    power_key: ClassVar[str] = "detectable_cdf_error"
+    """The figure of `sensitivity` that is an error in a probability."""
+    honours: ClassVar[tuple[str, ...]] = ()
+    """Which of `tolerance` and `support` the family can judge by. The others are refused."""
+
     def __init__(self, setting: Setting) -> None:
         self.setting = setting
+        for option in ("tolerance", "support"):
+            if getattr(setting, option) and option not in self.honours:
+                raise InputError(f"{option} does not apply to {setting.target.name}. Leave it out.")
+
+    @classmethod
+    def draws_to_detect(cls, error: float, alpha: float, target: Any) -> int:
+        """Draws enough for the stated power to be `error`, rounding aside."""
+        return draws_to_detect(error, alpha)
 
     @abstractmethod
     def view(self, calls: Calls) -> Block:
@@ -76,7 +120,11 @@ class Context(ABC):
 
     @abstractmethod
     def sensitivity(self, draws: int, findings: Sequence[Finding]) -> tuple[str, dict[str, Any]]:
-        """Say what a pass could have seen: a sentence, and its figures for the JSON."""
+        """Say what a pass could have seen: a sentence, and its figures for the JSON.
+
+        It comes from the checks that ran, after every allowance, and is empty if none of them has
+        any power. The figure under `power_key` is held to 0.5, and to `--detect`.
+        """
 
     def diagnose(self, findings: Sequence[Finding]) -> str:
         """Sum up a failure, where there is more to say than the first failing finding does."""

@@ -42,7 +42,7 @@ class Nested(Check):
         self.contexts: dict[str, Any] = {}
         self.checks: dict[tuple[str, str], Check] = {}
         for label, law, pilot in self.series(context.pilot):
-            setting = dataclasses.replace(context.setting, target=law, pilot=pilot)
+            setting = dataclasses.replace(context.setting, target=law, pilot=pilot, cells=())
             inner = self.contexts[label] = draws.prepare(setting)
             for kind in self.kinds:
                 with contextlib.suppress(Skip):

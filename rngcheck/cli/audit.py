@@ -43,6 +43,30 @@ def audit(
     column: Annotated[
         str | None, _option("--column", metavar="NAME", help="The column of draws, or all.")
     ] = None,
+    bits: Annotated[
+        int | None, _option("--bits", metavar="N", help="The low bits of each word that hold data.")
+    ] = None,
+    rng: Annotated[
+        str | None,
+        _option("--rng", metavar="KIND", help="numpy, legacy, python, torch, jax or seed."),
+    ] = None,
+    batch: Annotated[
+        str | None, _option("--batch", metavar="N", help="The most draws to ask for in one call.")
+    ] = None,
+    statistic: Annotated[
+        str | None, _option("--statistic", metavar="SPEC", help="Judge this function of each draw.")
+    ] = None,
+    precision: Annotated[
+        str | None,
+        _option("--precision", metavar="FORM", help="Rounding, as in float16, 6g or 2f."),
+    ] = None,
+    tolerance: Annotated[
+        float | None, _option("--tolerance", metavar="E", help="How far the CDF may be off.")
+    ] = None,
+    support: Annotated[
+        str | None,
+        _option("--support", metavar="RANGE", help="The only values allowed, as in '[0, 1)'."),
+    ] = None,
     battery: Annotated[
         str | None, _option("--battery", metavar="NAME", help="quick, standard (default) or deep.")
     ] = None,
@@ -110,10 +134,13 @@ def audit(
     if html is not None and no_html:
         raise InputError("--html and --no-html contradict each other. Give only one.")
     report = None if no_html else html or Path("reports", "audit.html")
-    named = {"generators": generator, "samplers": sampler, "target": target, "data": data}
+    named: dict[str, Any] = {"generators": generator, "samplers": sampler, "target": target}
     named |= {"reference": reference, "command": command, "format": format, "column": column}
     options: dict[str, Any] = {"battery": battery, "checks": checks or None, "draws": draws}
     options |= {"detect": detect, "seed": seed, "alpha": alpha, "timeout": timeout}
+    named |= {"data": data, "bits": bits, "statistic": statistic}
+    options |= {"rng": rng, "batch": batch, "precision": precision}
+    options |= {"tolerance": tolerance, "support": support}
     code = run_audit(
         file,
         {key: value for key, value in named.items() if value not in (None, [])},

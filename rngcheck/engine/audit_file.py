@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from rngcheck.core.errors import InputError, unknown
-from rngcheck.core.specs import parse_spec
+from rngcheck.core.specs import parse_count, parse_spec
 from rngcheck.engine.options import make_options, pick_seed
 from rngcheck.engine.request import Request
 from rngcheck.subjects.base import Subject
@@ -26,8 +26,8 @@ MAX_BYTES = 2**22
 MAX_SUBJECTS = 10_000
 
 _OPTIONS = {field.name for field in dataclasses.fields(Options)}
-_SPECS = ("generator", "sampler", "target", "reference")
-_TEXTS = ("name", "expect", "data", "command", "format", "column", *_SPECS)
+_SPECS = ("generator", "sampler", "target", "reference", "statistic")
+_TEXTS = ("name", "expect", "data", "command", "format", "column", "bits", *_SPECS)
 
 
 def find_audit_file() -> Path:
@@ -134,7 +134,7 @@ def _requests(entry: dict[str, Any], folder: Path) -> Iterator[Request]:
     texts = {key: _listed(entry[key]) for key in _TEXTS if key in entry}
     for key, given in texts.items():
         several = key in ("sampler", "generator")
-        kinds = str | int if key == "column" else str
+        kinds = str | int if key in ("column", "bits") else str
         if not all(isinstance(text, kinds) for text in given) or (len(given) != 1 and not several):
             raise InputError(f"{key} must be text in quotes{', or a list of such' * several}.")
     grid = _grid(entry)
@@ -148,6 +148,8 @@ def _requests(entry: dict[str, Any], folder: Path) -> Iterator[Request]:
             raise InputError(f"nothing uses the grid's {key!r}. Write {{{key}}} in a spec.")
         generators, samplers = filled.pop("generator", []), filled.pop("sampler", [])
         rest: dict[str, Any] = {key: each[0] for key, each in filled.items()}
+        if "bits" in rest:
+            rest["bits"] = parse_count(rest["bits"], "bits")
         if "name" in rest and rest["name"] == entry["name"] and values:
             rest["name"] += f" ({', '.join(f'{key}={value}' for key, value in values.items())})"
         yield Request(generators=generators, samplers=samplers, **rest)
@@ -155,7 +157,12 @@ def _requests(entry: dict[str, Any], folder: Path) -> Iterator[Request]:
 
 def _filled(key: str, text: str, values: dict[str, Any], used: set[str]) -> str:
     """Put in the grid's values: at each {name}, or all of them in a spec that has no brackets."""
-    if key in _SPECS and key != "generator" and values and not re.search(r"[({]", text):
+    if (
+        key in _SPECS
+        and key not in ("generator", "statistic")
+        and values
+        and not re.search(r"[({]", text)
+    ):
         text += f"({', '.join(f'{name}={{{name}}}' for name in values)})"
 
     def value(match: re.Match[str]) -> str:

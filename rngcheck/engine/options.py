@@ -18,8 +18,12 @@ def make_options(*layers: dict[str, Any]) -> Options:
         if layer.keys() & {"draws", "detect", "battery"}:
             given = {key: value for key, value in given.items() if key not in ("draws", "detect")}
         given |= layer
-    if "draws" in given:
-        given["draws"] = parse_count(given["draws"], "draws")
+    for key in given.keys() & {"draws", "batch"}:
+        given[key] = parse_count(given[key], key)
+    if not isinstance(given.get("precision", ""), str):
+        # A dtype of NumPy's, JAX's or PyTorch's.
+        name = getattr(given["precision"], "__name__", str(given["precision"]))
+        given["precision"] = name.removeprefix("torch.")
     if "checks" in given:
         names = [given["checks"]] if isinstance(given["checks"], str) else given["checks"]
         if not isinstance(names, list | tuple | set):

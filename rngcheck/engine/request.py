@@ -32,6 +32,8 @@ class Request:
     command: str | None = None
     format: str | None = None
     column: Any = None
+    bits: int | None = None
+    statistic: Any = None
     name: str | None = None
     expect: Expect = "pass"
 
@@ -41,7 +43,7 @@ class Request:
         law = {"target": self.target, "reference": self.reference}
         found: list[tuple[type[Subject], str, dict[str, Any]]] = []
         if self._reads:
-            source = Input(self.data, self.command, self.format, self.column)
+            source = Input(self.data, self.command, self.format, self.column, self.bits)
             source.validate()
             if self._has_law:
                 found.append((DataSubject, source.name, {"input": source, **law}))
@@ -49,7 +51,12 @@ class Request:
                 found.append((WordDataSubject, source.name, {"input": source}))
         for sampler, generator in itertools.product(self.samplers, self.generators or [None]):
             on = "" if generator is None else f" on {resolve(generator).name}"
-            fields = {"sampler": sampler, "generator": generator, **law}
+            fields = {
+                "sampler": sampler,
+                "generator": generator,
+                "statistic": self.statistic,
+                **law,
+            }
             found.append((SamplerSubject, label(sampler) + on, fields))
         for generator in () if self.samplers else self.generators:
             found.append((GeneratorSubject, resolve(generator).name, {"generator": generator}))
@@ -79,8 +86,10 @@ class Request:
             raise InputError("a target and a reference each say what the law is. Give only one.")
         if self._reads and (self.samplers or self.generators):
             raise InputError("data is audited by itself. Leave out the sampler and the generator.")
-        if not self._reads and (self.format is not None or self.column is not None):
-            raise InputError("a format or column describes data. Give data or a command too.")
+        if not self._reads and any(x is not None for x in (self.format, self.column, self.bits)):
+            raise InputError("a format, column or bits describes data. Give data or a command too.")
+        if self.statistic is not None and not self.samplers:
+            raise InputError("a statistic is taken of a sampler's draws. Give a sampler too.")
         if self._has_law and not (self._reads or self.samplers):
             raise InputError("a target needs draws to judge. Give a sampler, data or a command.")
         if not (self._reads or self.samplers or self.generators):

@@ -32,6 +32,8 @@ class Input:
     """A name in `FORMATS`, or None to recognise it."""
     column: str | int | None = None
     """A name, a position from 1, several of them with commas between, or "all"."""
+    bits: int | None = None
+    """How many low bits of each word hold data."""
 
     @property
     def path(self) -> Path | None:

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+
+from rngcheck.numerics.precision import Precision
 
 
 class Source(ABC):
@@ -13,6 +16,10 @@ class Source(ABC):
 
     printed: bool = False
     """Whether the values were written as decimal text, and so may have been rounded."""
+    cells: Sequence[Sequence[str]] = ()
+    """Some of the first printed draws as they were written: a row for each, a cell a column."""
+    precision: Precision | None = None
+    """The type of a tensor that had to be widened, since NumPy has no such type."""
     endless: bool = False
     """Whether it is a pipe, device or program, which may never end. Others are read whole."""
     bits: int | None = None

@@ -1,97 +1,130 @@
-"""How finely draws are represented, and so how closely they can be held to a law."""
+"""Which true values a stored value can stand for. Every allowance for rounding comes from here."""
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from rngcheck.core.errors import InputError
 from rngcheck.core.wording import plural
 
 ULPS = 4
 """Draws may be off by this many units in the last place of their floating-point type."""
 
-# Fewer distinct values than this could all be single-precision numbers by chance or by design.
-_ENOUGH = 16
+
+@dataclass(frozen=True)
+class FloatType:
+    """`bits` counts the significand's, and `tiny` is the least normal number."""
+
+    name: str
+    bits: int
+    tiny: float
+    largest: float
+
+    def spacing(self, x: Any) -> np.ndarray:
+        """The distance from each x to the next number of this type, away from zero."""
+        exponent = np.frexp(np.clip(np.abs(x, dtype=float), self.tiny, self.largest))[1]
+        return np.ldexp(1.0, exponent - self.bits)
+
+    def nearest(self, x: np.ndarray) -> np.ndarray:
+        """Each x rounded to this type, and held within its range."""
+        spacing = self.spacing(x)
+        return np.rint(np.clip(x, -self.largest, self.largest) / spacing) * spacing
+
+
+FLOAT64 = FloatType("float64", 53, 2.0**-1022, float(np.finfo(float).max))
+FLOAT32 = FloatType("float32", 24, 2.0**-126, 2.0**128 - 2.0**104)
+FLOAT16 = FloatType("float16", 11, 2.0**-14, 65504.0)
+BFLOAT16 = FloatType("bfloat16", 8, 2.0**-126, 2.0**128 - 2.0**120)
+TYPES = {each.name: each for each in (FLOAT64, FLOAT32, FLOAT16, BFLOAT16)}
 
 
 @dataclass(frozen=True)
 class Precision:
-    """A floating-point type, and the decimals and significant digits of a printed form.
+    """That of one column: a floating-point type, and the decimals or digits that were printed.
 
-    `widened` marks single-precision values that arrived in a wider type.
+    A value that has both `decimals` and `digits` ends at whichever is the coarser for it.
     """
 
-    dtype: type[np.floating] = np.float64
+    type: FloatType = FLOAT64
     decimals: int | None = None
     digits: int | None = None
     widened: bool = False
-
-    @classmethod
-    def of(cls, values: np.ndarray, *, rounded: bool) -> Precision:
-        """Infer it from a sample. Decimal rounding is looked for only if `rounded` allows it."""
-        if values.dtype in (np.float16, np.float32):
-            return cls(values.dtype.type)
-        x = np.unique(values[np.isfinite(values) & (values != 0)].astype(float))
-        if rounded and x.size and (printed := _printed(x)):
-            return printed
-        with np.errstate(over="ignore"):
-            if values.dtype.kind == "f" and x.size >= _ENOUGH and (x.astype(np.float32) == x).all():
-                return cls(np.float32, widened=True)
-        return cls()
+    """Whether the type was told from the values, which arrived in a wider one or as text."""
+    guessed: bool = False
+    """Whether the decimals and digits were told from the values."""
 
     @property
     def bits(self) -> int:
-        return int(np.finfo(self.dtype).nmant) + 1
+        return self.type.bits
 
     @property
     def eps(self) -> float:
-        """Also the error allowed in any probability: a uniform of this type is no finer."""
-        return float(np.finfo(self.dtype).eps)
+        """The error allowed in any probability, since a uniform of the type is no finer.
+
+        Half-precision draws are computed in single precision and then rounded.
+        """
+        return 2.0 ** (1 - max(self.bits, FLOAT32.bits))
 
     @property
     def largest(self) -> float:
-        return float(np.finfo(self.dtype).max)
+        return self.type.largest
 
-    def ulp(self, x: np.ndarray) -> np.ndarray:
-        """The spacing of the type at x. Results below the least normal number may flush to zero."""
-        exponent = np.frexp(np.clip(abs(x), 1e-300, self.largest))[1]
-        return np.maximum(np.ldexp(self.eps, exponent - 1), float(np.finfo(self.dtype).tiny))
+    @property
+    def printed(self) -> bool:
+        """Whether the values were rounded in decimal."""
+        return self.decimals is not None or self.digits is not None
 
-    def last_digit(self, x: np.ndarray) -> np.ndarray:
+    def ulp(self, x: Any) -> np.ndarray:
+        """The spacing of the type at x. Magnitudes below the least normal number are one cell."""
+        return np.where(abs(x) <= self.type.tiny, self.type.tiny, self.type.spacing(x))
+
+    def last_digit(self, x: Any) -> np.ndarray:
         """The value of the last printed digit at x, or zero if the draws were not printed."""
-        if self.decimals is None or self.digits is None:
-            return np.zeros(np.shape(x))
-        power = np.floor(np.log10(np.clip(abs(x), 1e-300, 1e308))) + 1 - self.digits
-        return 10.0 ** np.maximum(power, -self.decimals)
+        place = np.full(np.shape(x), 0.0 if self.decimals is None else 10.0**-self.decimals)
+        if self.digits is None:
+            return place
+        decade = np.floor(np.log10(np.clip(np.abs(x, dtype=float), 1e-305, 1e308)))
+        return np.maximum(place, 10.0 ** (decade + 1 - self.digits))
+
+    def underflow(self, spread: float = 1.0) -> float:
+        """Smaller magnitudes are one cell. A draw may underflow before it is scaled by `spread`."""
+        return self.type.tiny * max(spread, 1.0) * (1 + 2.0 ** (3 - self.bits))
+
+    def error(self, x: Any, magnitude: Any = 0.0, spread: float = 1.0) -> np.ndarray:
+        """How far a correct draw at x may lie from its exact value.
+
+        A draw that is computed from terms as large as `magnitude` is rounded as coarsely as they.
+        """
+        size, cell = np.abs(x, dtype=float), self.underflow(spread)
+        error = ULPS * self.type.spacing(np.maximum(size, np.abs(magnitude)))
+        error = np.where(size < cell, np.maximum(error, cell + size), error)
+        return error + self.last_digit(size) / 2 if self.printed else error
 
     def __str__(self) -> str:
-        if self.decimals is None:
-            return np.dtype(self.dtype).name
-        assert self.digits is not None
-        if self.decimals <= self.digits:
-            return plural(self.decimals, "decimal")
-        return plural(self.digits, "significant digit")
+        if self.digits is not None and (self.decimals is None or self.decimals > self.digits):
+            return plural(self.digits, "significant digit")
+        if self.digits is not None and self.decimals == 0 and self.digits >= 6:
+            return plural(self.digits, "significant digit")
+        return self.type.name if self.decimals is None else plural(self.decimals, "decimal")
 
 
-def _printed(x: np.ndarray) -> Precision | None:
-    """The most decimals and significant digits that any value needs, if that is few enough."""
-    x = x[:: max(1, x.size // 2000)]
-    # At 15 digits, arithmetic on a rounded value leaves no trace; the shortest form sees up to 16.
-    for write, most in (("{:.14e}".format, 14), (np.format_float_scientific, 16)):
-        forms = [write(abs(value)).split("e") for value in x.tolist()]
-        digits = np.array([len(mantissa.replace(".", "").rstrip("0")) for mantissa, _ in forms])
-        if digits.max() <= most:
-            decimals = digits - 1 - np.array([int(exponent) for _, exponent in forms])
-            dtype = np.float32 if _were_single(x, 10.0**-decimals) else np.float64
-            return Precision(dtype, max(0, int(decimals.max())), int(digits.max()))
-    return None
-
-
-def _were_single(x: np.ndarray, last_digit: np.ndarray) -> bool:
-    """Whether each value is a single-precision number to its last digit, where that digit tells."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        single = x.astype(np.float32)
-        telling = last_digit < 0.7 * np.spacing(abs(single))
-        close = abs(x - single) <= 0.51 * last_digit + np.spacing(abs(x))
-    return bool(telling.sum() >= 2 * _ENOUGH and close[telling].all())
+def parse_precision(text: object) -> Precision:
+    """Read `float16`, `bfloat16`, `float32`, `6g` or `2f`, or a type and digits: `float32,6g`."""
+    given: dict[str, Any] = {}
+    words = re.split(r"[\s,+]+", text.strip().lower()) if isinstance(text, str) else [""]
+    for word in words:
+        form = re.fullmatch(r"%?\.?(\d{1,2})([gf])", word)
+        if word in TYPES:
+            given["type"] = TYPES[word]
+        elif form and (form[2] == "f" or 1 <= int(form[1]) <= 17):
+            given["decimals" if form[2] == "f" else "digits"] = int(form[1])
+    if len(given) != len(words):
+        raise InputError(
+            f"cannot read the precision {text!r}. Give a type ({', '.join(TYPES)}), digits as in "
+            "6g, decimals as in 2f, or a type with one of those, as in float32,6g."
+        )
+    return Precision(**given)

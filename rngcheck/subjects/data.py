@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import dataclasses
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,9 +11,8 @@ import numpy as np
 from rngcheck.checks.base import Block
 from rngcheck.checks.calls import Calls, Setting
 from rngcheck.core.errors import InputError
-from rngcheck.core.records import Finding
 from rngcheck.inputs import Input, Source
-from rngcheck.subjects.base import Conclusion, Plan, Subject
+from rngcheck.subjects.base import Plan, Subject
 from rngcheck.subjects.common.draw_plan import DrawPlan, find_target
 from rngcheck.subjects.common.naming import label, spec_of, spec_words
 from rngcheck.subjects.common.sizes import Blocks, asked_draws, battery_draws
@@ -40,7 +38,7 @@ class DataSubject(Subject):
         options, target = self.options, self._target()
         source = self.input.open(
             options.seed,
-            asked_draws(options) or battery_draws(options, target),
+            asked_draws(options, target) or battery_draws(options, target),
             width=target.shape[0] if target.shape else None,
             labels=isinstance(target, CategoricalLaw),
             timeout=options.timeout,
@@ -72,7 +70,7 @@ class DataPlan(DrawPlan):
         self.layout = Blocks(target.cost)
         self.draws = options.draws
         if source.endless:
-            self.draws = asked_draws(options) or battery_draws(options, target)
+            self.draws = asked_draws(options, target) or battery_draws(options, target)
         self.head, self.taken = self._read(0), 0
         known = len(self.head) if len(self.head) < self.layout.first else self.draws
         self.prepare(
@@ -82,6 +80,8 @@ class DataPlan(DrawPlan):
                 draws=known,
                 seed=options.seed,
                 printed=source.printed,
+                cells=source.cells,
+                stated=source.precision,
             )
         )
         if not source.endless:
@@ -105,13 +105,6 @@ class DataPlan(DrawPlan):
                 "Give it as a file, without --draws, to have it read whole."
             )
         return "Reading stopped there; --draws reads more.", details
-
-    def conclude(self, draws: int, findings: Sequence[Finding]) -> Conclusion:
-        conclusion, wanted = super().conclude(draws, findings), asked_draws(self.options)
-        if self.options.detect is None or wanted is None or draws >= wanted:
-            return conclusion
-        doubt = f"a CDF error of {self.options.detect:g} takes {wanted:,} draws to expose"
-        return dataclasses.replace(conclusion, doubt=f"{doubt}, and there were {draws:,}.")
 
     def close(self) -> None:
         self.source.close()

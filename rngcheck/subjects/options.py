@@ -3,11 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from rngcheck.checks.batteries import BATTERIES, all_checks
 from rngcheck.core.errors import InputError, unknown
+from rngcheck.core.support import Interval, parse_interval
+
+if TYPE_CHECKING:
+    from rngcheck.numerics.precision import Precision
 
 MAX_DRAWS = 2**40
+RNGS = ("numpy", "legacy", "python", "torch", "jax", "seed")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +28,11 @@ class Options:
     alpha: float = 1e-6
     strict: bool = False
     timeout: float | None = None
+    rng: str | None = None
+    batch: int | None = None
+    precision: str | None = None
+    tolerance: float | None = None
+    support: str | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.strict, bool):
@@ -43,8 +54,28 @@ class Options:
             raise InputError("draws and detect both set the number of draws. Give only one.")
         if self.timeout is not None and not _between(self.timeout, 1e-3, 1e7):
             raise InputError(f"timeout must be from 0.001 to 1e7 seconds, not {self.timeout!r}.")
+        if self.rng is not None and self.rng not in RNGS:
+            raise unknown("kind of rng", self.rng, RNGS)
+        if self.tolerance is not None and not _between(self.tolerance, 0, 0.25):
+            raise InputError(
+                f"tolerance must be a CDF error from 0 to 0.25, not {self.tolerance!r}."
+            )
+        if self.detect is not None and self.detect <= (self.tolerance or 0):
+            raise InputError("an error within the tolerance is no fault. Make detect the larger.")
+        self.stated_precision()
+        self.stated_support()
         if self.checks is not None:
             _require_known(self.checks)
+
+    def stated_precision(self) -> Precision | None:
+        if self.precision is None:
+            return None
+        from rngcheck.numerics.precision import parse_precision  # it imports NumPy
+
+        return parse_precision(self.precision)
+
+    def stated_support(self) -> Interval | None:
+        return None if self.support is None else parse_interval(self.support)
 
     def arguments(self) -> list[str]:
         """The flags that give these options on the command line."""
@@ -56,6 +87,11 @@ class Options:
             ("--detect", self.detect, None),
             ("--alpha", self.alpha, Options.alpha),
             ("--timeout", self.timeout, None),
+            ("--rng", self.rng, None),
+            ("--batch", self.batch, None),
+            ("--precision", self.precision, None),
+            ("--tolerance", self.tolerance, None),
+            ("--support", self.support, None),
         ):
             if value != default:
                 words += [flag, str(value)]

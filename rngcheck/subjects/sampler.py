@@ -41,6 +41,7 @@ class SamplerSubject(Subject):
     target: Any = None
     reference: Any = None
     generator: Any = None
+    statistic: Any = None
 
     def validate(self) -> None:
         bench = self._bench()
@@ -93,10 +94,12 @@ class SamplerPlan(DrawPlan, SplitPlan):
     draws: int
 
     def __init__(self, bench: Bench, options: Options) -> None:
-        self.bench, self.layout = bench, Blocks(bench.target.cost)
+        self.bench, self.options, self.layout = bench, options, Blocks(bench.target.cost)
         self._time_calls()
-        self.draws = self.wanted = asked_draws(options) or self._battery_draws(options)
-        if asked_draws(options) is None:
+        self.draws = self.wanted = asked_draws(options, bench.target) or self._battery_draws(
+            options
+        )
+        if asked_draws(options, bench.target) is None:
             while self.draws > _LEAST_DRAWS and self._cost() > BATTERIES[options.battery].seconds:
                 self.draws, self.capped = self.draws // 2, True
         self.count = bench.streams = self.layout.count(self.draws)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from rngcheck.numerics.precision import Precision
+from rngcheck.numerics.digits import find_precision
 from rngcheck.targets.law import Law
 
 
@@ -25,7 +25,7 @@ def _rounding(law: Law, x: np.ndarray, below: np.ndarray) -> float:
     values = np.unique(law.tails(x[cells - 1] / np.pi + x[cells] * (1 - 1 / np.pi))[0])
     if values.size < 32:
         return 0.0
-    precision = Precision.of(values, rounded=True)
+    precision = find_precision(values, data=True)
     return max(float(precision.last_digit(np.array(0.5))) / 4, precision.eps * precision.widened)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from rngcheck.numerics.precision import ULPS, Precision
 from rngcheck.targets.law import Law
-from rngcheck.targets.survey import survey
+from rngcheck.targets.survey import Survey
 
 _FLOOR = 1e-14
 _EVEN_EDGES = 256
@@ -23,10 +23,9 @@ class Grid:
     `most_below` and `most_above` bound the two tails with relative precision, however small.
     """
 
-    def __init__(self, law: Law, precision: Precision, cells: int) -> None:
+    def __init__(self, law: Law, precision: Precision, found: Survey, cells: int) -> None:
         self.law, self.precision = law, precision
-        found = survey(law, cells)
-        self.error, self.budget = found.error, found.budget
+        self.survey, self.error, self.budget = found, found.error, found.budget
         self.x = self._edges(found.x, found.below, 2 / min(cells, found.budget))
 
         known = np.searchsorted(found.x, self.x).clip(max=found.x.size - 1)
@@ -50,9 +49,7 @@ class Grid:
         ulp = self.precision.ulp(np.maximum(abs(x), abs(self.law.magnitude)))
         if self.law.discrete:
             return np.where((ulp > 1) & (self.law.atoms is None), ULPS * ulp, 0.0)
-        # A draw may underflow before it is scaled, and so may the CDF's own argument.
-        underflow = self.law.spread * self.precision.ulp(np.array(0.0))
-        return ULPS * np.maximum(ulp, underflow) + self.precision.last_digit(x) / 2
+        return self.precision.error(x, self.law.magnitude, self.law.spread)
 
     def bounds(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The most that P(draw <= x) and P(draw > x) can be, by rounding alone."""

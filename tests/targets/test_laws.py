@@ -9,6 +9,7 @@ from rngcheck import InputError
 from rngcheck.numerics.precision import Precision
 from rngcheck.targets import as_target, from_cdf, from_density, from_table
 from rngcheck.targets.grid import Grid
+from rngcheck.targets.survey import survey
 
 
 @pytest.mark.parametrize(
@@ -60,7 +61,7 @@ def test_a_density_is_integrated_to_within_its_stated_error(density, support, la
 @pytest.mark.parametrize("name", ["norm()", "cauchy()", "gamma(0.05)", "lognorm(9)", "geom(1e-9)"])
 def test_the_grid_is_even_in_the_body_and_reaches_far_into_the_tails(name):
     law = as_target(name)
-    grid = Grid(law, Precision(), 4096)
+    grid = Grid(law, Precision(), survey(law, 4096), 4096)
     assert grid.mass.max() <= 1.01 / 4096
     assert max(grid.mass[0], grid.mass[-1]) < 1e-13
     assert ((grid.low <= law.cdf(grid.x)) & (law.cdf(grid.x) <= grid.high)).all()
@@ -137,7 +138,8 @@ def test_a_cdf_must_end_at_one():
 @pytest.mark.parametrize("cells", [1024, 65536])
 def test_the_grid_holds_the_true_tail_where_scipys_poisson_cdf_is_off(mean, cells):
     """From 4.5 standard deviations up, `poisson.sf` has been a third too small at a mean of 1e8."""
-    grid = Grid(as_target(f"poisson({mean})"), Precision(), cells)
+    law = as_target(f"poisson({mean})")
+    grid = Grid(law, Precision(), survey(law, cells), cells)
     edge = np.searchsorted(grid.x, mean + 4.55 * mean**0.5)
     tail = stats.poisson.pmf(grid.x[edge] + np.arange(1, 10 * mean**0.5), mean).sum()
     assert 1 - grid.high[edge] <= tail <= grid.most_above[edge] < tail + 2e-5

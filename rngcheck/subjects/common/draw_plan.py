@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,11 +15,14 @@ from rngcheck.checks.calls import Context, Setting
 from rngcheck.core.records import Finding
 from rngcheck.core.wording import plural
 from rngcheck.subjects.base import Conclusion, Plan
-from rngcheck.subjects.common.sizes import Blocks
+from rngcheck.subjects.common.sizes import Blocks, asked_draws
+from rngcheck.subjects.options import Options
 from rngcheck.targets import as_target
 from rngcheck.targets.base import Target
 
 SOUND_GENERATOR = "pcg64"
+NO_POWER = 0.5
+"""Checks that could not have seen an error this large in a probability give no verdict."""
 
 
 def find_target(target: Any, reference: Any, seed: int) -> Target:
@@ -33,8 +37,17 @@ class DrawPlan(Plan):
     """Draws that are judged by the family of checks that their target names."""
 
     context: Context
+    options: Options
 
     def prepare(self, setting: Setting) -> None:
+        """Set the checks up. What the options state is added to the setting here."""
+        options = self.options
+        setting = dataclasses.replace(
+            setting,
+            stated=options.stated_precision() or setting.stated,
+            tolerance=options.tolerance or 0.0,
+            support=options.stated_support(),
+        )
         checks = family(setting.target.family)
         self.checks, self.context = checks.CHECKS, checks.prepare(setting)
         self.first_look = Blocks(setting.target.cost).first if self.context.in_order else None
@@ -51,9 +64,31 @@ class DrawPlan(Plan):
             )
             return Conclusion(doubt=doubt, hint=context.diagnose(findings), details=details)
         sensitivity, figures = context.sensitivity(draws, findings)
+        error = figures.get(context.power_key, 1.0)
+        doubt = context.doubt or self._too_weak(draws, error, sensitivity)
+        if error > NO_POWER:
+            figures.pop(context.power_key, None)
+            ran = ", ".join(each.check for each in findings if each.verdict != "skipped")
+            sensitivity = f"{draws:,} draws passed {ran}, which says nothing of the law as a whole."
         return Conclusion(
             sensitivity=f"{sensitivity} {remark}".strip(),
-            doubt=context.doubt,
+            doubt=doubt,
             hint=context.diagnose(findings),
             details=figures | details,
         )
+
+    def _too_weak(self, draws: int, error: float, sensitivity: str) -> str:
+        """Why checks that could have seen this `error` do not clear the subject, if they do not."""
+        options = self.options
+        if options.detect is not None and error > options.detect:
+            wanted = asked_draws(options, self.context.setting.target) or 0
+            cannot = f"an error of {options.detect:g}"
+            if draws < wanted:
+                return f"{cannot} takes {wanted:,} draws to expose, and there were {draws:,}."
+            return f"{cannot} could not have been seen. {sensitivity}".strip()
+        if error > NO_POWER and options.checks is None:
+            return (
+                f"{plural(draws, 'draw')} could not have shown even a gross error in the law. "
+                "Give more draws, or more digits of each."
+            )
+        return ""

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from rngcheck.checks.batteries import BATTERIES
-from rngcheck.numerics.power import draws_to_detect
-from rngcheck.subjects.options import Options
+from rngcheck.checks.batteries import BATTERIES, family
+from rngcheck.subjects.options import MAX_DRAWS, Options
 from rngcheck.targets.base import Target
 
 _FIRST_BLOCK = 2**18
@@ -25,10 +24,12 @@ _SMALL_CALLS = (
 )
 
 
-def asked_draws(options: Options) -> int | None:
+def asked_draws(options: Options, target: Target) -> int | None:
     """The number of draws that the user asked for, directly or by the error to detect."""
     if options.detect is not None:
-        return draws_to_detect(options.detect, options.alpha)
+        beyond_tolerance = options.detect - (options.tolerance or 0.0)
+        context = family(target.family).prepare
+        return min(context.draws_to_detect(beyond_tolerance, options.alpha, target), MAX_DRAWS)
     return options.draws
 
 

@@ -4,22 +4,23 @@ from __future__ import annotations
 
 import numpy as np
 
-from rngcheck.numerics.precision import ULPS, Precision
+from rngcheck.numerics.digits import find_precision
+from rngcheck.numerics.precision import FLOAT32, ULPS, Precision
 
-SINGLE = Precision(np.float32)
+SINGLE = Precision(FLOAT32)
 
 
 class Rounding:
     """Inferred from a pilot, given as (columns, draws). `eps` is that of the coarsest column."""
 
     def __init__(self, pilot: np.ndarray, printed: bool) -> None:
-        self.columns = [Precision.of(column, rounded=printed) for column in pilot]
-        together = Precision.of(pilot[:, :4096].ravel(), rounded=False)
-        self.kind = max(together, *self.columns, key=lambda precision: precision.eps)
+        self.columns = [find_precision(column, data=printed) for column in pilot]
+        together = find_precision(pilot[:, :4096].ravel())
+        self.kind = max(together, *self.columns, key=lambda precision: -precision.bits)
         if self.kind.eps < SINGLE.eps and printed and self._could_be_single(pilot):
             self.kind = SINGLE
-        self.eps = self.kind.eps
-        self.tiny = float(np.finfo(self.kind.dtype).tiny)
+        self.eps = 2.0 ** (1 - self.kind.bits)
+        self.tiny = self.kind.type.tiny
 
     def error(self, x: np.ndarray) -> np.ndarray:
         """A few units in the last place of each entry, and half of its last printed digit."""

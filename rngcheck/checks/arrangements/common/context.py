@@ -33,6 +33,8 @@ def span(noun: str, low: int, high: int) -> str:
 class Arrangements(Context):
     """`edges` cut the items into cells, and `start` is the number that the first item goes by."""
 
+    power_key = "probability_error"
+
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
         self.target: Arrangement = setting.target

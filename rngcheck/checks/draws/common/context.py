@@ -18,10 +18,9 @@ from rngcheck.checks.draws.common.ranks import Ranks
 from rngcheck.core.records import Finding
 from rngcheck.core.wording import interval, number
 from rngcheck.numerics.power import exposed_error
-from rngcheck.numerics.precision import Precision
 from rngcheck.targets.grid import Grid
 from rngcheck.targets.law import Law
-from rngcheck.targets.survey import MAX_CELLS
+from rngcheck.targets.survey import MAX_CELLS, survey
 
 _COARSEST_PRINT = 0.1
 _WORST_CDF = 0.01
@@ -32,13 +31,12 @@ class DrawContext(Context):
         super().__init__(setting)
         self.law: Law = setting.target
         is_data = setting.bench is None
-        # A sampler that rounds its draws is at fault. Data may have been rounded by its printer.
-        whole = self.law.whole
-        self.precision = Precision.of(setting.pilot, rounded=is_data and not whole)
-        if whole and self.precision.widened:
-            self.precision = Precision()
         cells = MAX_CELLS if setting.draws is None else setting.draws // 64
-        self.grid = Grid(self.law, self.precision, min(max(cells, 1024), MAX_CELLS))
+        cells = min(max(cells, 1024), MAX_CELLS)
+        found = survey(self.law, cells)
+        quartiles = found.x[np.searchsorted(found.below[:-1], [0.25, 0.5, 0.75])]
+        self.precision = setting.precision(setting.pilot, quartiles.tolist(), whole=self.law.whole)
+        self.grid = Grid(self.law, self.precision, found, cells)
         self.in_order = not (is_data and _is_sorted(setting.pilot, self.grid))
         self.doubt = self._doubt()
 

@@ -41,6 +41,7 @@ class Block:
 
 class Estimates(Context):
     least_draws = 64
+    power_key = "probability_error"
 
     def __init__(self, setting: Setting) -> None:
         if setting.bench is None:
@@ -58,7 +59,7 @@ class Estimates(Context):
         if bias == math.inf:
             return f"{draws:,} runs would have exposed only a gross fault.", {}
         sentence = f"{draws:,} runs would have exposed a bias of {bias:.2g} standard errors."
-        return sentence, {"bias_in_standard_errors": bias}
+        return sentence, {"bias_in_standard_errors": bias, "probability_error": share - 0.5}
 
     def diagnose(self, findings: Sequence[Finding]) -> str:
         return likely_bug(findings)

@@ -1,0 +1,158 @@
+"""Tells a column's precision from what was stated, from its dtype and from its digits."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rngcheck.numerics.precision import (
+    BFLOAT16,
+    FLOAT16,
+    FLOAT32,
+    FLOAT64,
+    TYPES,
+    FloatType,
+    Precision,
+)
+
+# Fewer distinct values than this could all be numbers of a narrower type by chance or by design.
+_ENOUGH = 16
+_SAMPLE = 2000
+# C's %g. Whole numbers with fewer digits than this are taken to be what was drawn.
+_DEFAULT_DIGITS = 6
+_R_DIGITS = 7
+_CELL = re.compile(r"[-+]?(\d*)\.?(\d*)(?:[eEdD]([-+]?\d+))?")
+
+
+def find_precision(
+    values: np.ndarray,
+    *,
+    stated: Precision | None = None,
+    data: bool = False,
+    text: bool = False,
+    cells: Sequence[str] = (),
+    whole: bool = False,
+    quartiles: Sequence[float] | None = None,
+) -> Precision:
+    """The precision of one column, from its first values.
+
+    A sampler that rounds its draws is at fault, so decimal rounding is looked for only in `data`.
+    If that was `text`, `cells` holds some of it as it was written. `whole` says that the law is on
+    the integers. A guess that would blur the law's three `quartiles` together is not believed.
+    """
+    own = TYPES.get(values.dtype.name, FLOAT64)
+    finite = values[np.isfinite(values) & (values != 0)].astype(float)
+    x = np.unique(abs(finite))
+    x = x[np.linspace(0, x.size - 1, min(x.size, _SAMPLE)).astype(int)]
+    found = Precision(min(own, stated.type if stated else own, key=lambda each: each.bits))
+    places = np.zeros(x.size)
+    if stated and stated.printed:
+        found = replace(found, decimals=stated.decimals, digits=stated.digits)
+        places = found.last_digit(x)
+    elif (text or (data and not whole and own is FLOAT64)) and (form := _shortest(x)):
+        decimals, digits, places = form
+        if text and digits > _R_DIGITS and _as_r_prints(finite, x, places):
+            digits = _R_DIGITS
+        guess = replace(found, decimals=decimals, digits=digits, guessed=True)
+        if whole:
+            cut = digits >= _DEFAULT_DIGITS and _written(cells)[0] and (places > 1).sum() > 1
+            found = guess if cut and (guess.last_digit(x) > 1).any() else found
+        elif quartiles is None or not _blurs(guess, quartiles):
+            found = guess
+        elif text:
+            found = _as_written(guess, cells)
+            places = found.last_digit(x)
+    elif text and not x.size and not whole:
+        found = _as_written(replace(found, decimals=0, guessed=True), cells)
+    if found.type is not FLOAT64 or whole or (values.dtype.kind != "f" and not text):
+        return found
+    return _with_type(found, x, places * found.printed, text)
+
+
+def narrower_type(values: np.ndarray, than: FloatType) -> FloatType | None:
+    """The narrowest type that holds all of these values, if they are enough to tell."""
+    x = np.unique(abs(values[np.isfinite(values)].astype(float)))
+    if x.size < _ENOUGH or (x == np.rint(x)).all():
+        return None
+    narrower = (each for each in (BFLOAT16, FLOAT16, FLOAT32) if each.bits < than.bits)
+    return next((each for each in narrower if (each.nearest(x) == x).all()), None)
+
+
+def _shortest(x: np.ndarray) -> tuple[int, int, np.ndarray] | None:
+    """The most decimals and digits that any value needs, if few enough, and each one's last."""
+    if not x.size:
+        return None
+    # At 15 digits, arithmetic on a rounded value leaves no trace; the shortest form sees up to 16.
+    for write, most in (("{:.14e}".format, 14), (np.format_float_scientific, 16)):
+        # A few values are enough to rule a form out.
+        for some in (x[:: 1 + x.size // 64], x):
+            forms = [write(value).split("e") for value in some.tolist()]
+            digits = np.array([len(mantissa.replace(".", "").rstrip("0")) for mantissa, _ in forms])
+            if digits.max() > most:
+                break
+        else:
+            decimals = digits - 1 - np.array([int(exponent) for _, exponent in forms])
+            return max(0, int(decimals.max())), int(digits.max()), 10.0**-decimals
+    return None
+
+
+def _as_r_prints(values: np.ndarray, x: np.ndarray, places: np.ndarray) -> bool:
+    """R prints seven digits, or the whole of a large number where that is no longer.
+
+    So 100000123 keeps all its digits and 100000012 becomes 1e+08, which then stands out.
+    """
+    seven = Precision(digits=_R_DIGITS)
+    if ((places < 1) & (places < 0.99 * seven.last_digit(x))).any():
+        return False
+    large, counts = np.unique(values[abs(values) >= 10**_R_DIGITS], return_counts=True)
+    short = large % seven.last_digit(large) == 0
+    return bool(counts[short].max(initial=0) > 2 * counts[~short].max(initial=0) + 2)
+
+
+def _blurs(precision: Precision, quartiles: Sequence[float]) -> bool:
+    """Whether one last digit spans so much of the law that no CDF error could be seen."""
+    lower, median, upper = quartiles
+    return bool(precision.last_digit(median) > 0.8 * (upper - lower) > 0)
+
+
+def _written(cells: Sequence[str]) -> tuple[bool, int, int]:
+    """Whether any cell has an exponent, and the most digits and decimals that were written.
+
+    Trailing zeros count. Where the text is not known, the most doubtful answer is given.
+    """
+    forms = [form for cell in cells if (form := _CELL.fullmatch(cell.strip())) and form[0]]
+    if not forms:
+        return True, 1, 0
+    digits = max(len((form[1] + form[2]).lstrip("0")) for form in forms)
+    decimals = max(len(form[2]) - int(form[3] or 0) for form in forms)
+    return any(form[3] for form in forms), max(digits, 1), min(max(decimals, 0), 300)
+
+
+def _as_written(guess: Precision, cells: Sequence[str]) -> Precision:
+    """The guess, refined by the zeros that the text spells out."""
+    exponents, digits, decimals = _written(cells)
+    return replace(
+        guess,
+        decimals=max(guess.decimals or 0, decimals),
+        digits=max(guess.digits or 1, digits) if exponents else None,
+    )
+
+
+def _with_type(found: Precision, x: np.ndarray, places: np.ndarray, text: bool) -> Precision:
+    """Add the type that the values prove, or that their few digits could hide."""
+    for kind in (BFLOAT16, FLOAT16, FLOAT32) if text else (FLOAT32,):
+        fits = (abs(kind.nearest(x) - x) <= 0.51 * places + np.spacing(x)).all()
+        telling = (places < 0.7 * kind.spacing(x)).sum()
+        if fits and telling >= _ENOUGH * (1 + found.printed):
+            return replace(found, type=kind, widened=not found.printed)
+        if fits and kind is FLOAT32 and found.printed and _hides(found, x):
+            return replace(found, type=kind)
+    return found
+
+
+def _hides(printed: Precision, x: np.ndarray) -> bool:
+    """Whether the last digit is too coarse to show single precision, in most of the values."""
+    return not x.size or bool(np.median(printed.last_digit(x) / FLOAT32.spacing(x)) > 0.7)
