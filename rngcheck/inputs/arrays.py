@@ -13,6 +13,8 @@ from rngcheck.inputs.cells import EXACT
 from rngcheck.inputs.columns import choose_columns, refuse_wide
 from rngcheck.inputs.pieces import Numbers
 from rngcheck.inputs.reading import ALL, Reading, quoted
+from rngcheck.inputs.tensors import from_tensor
+from rngcheck.numerics.precision import TYPES, Precision
 
 _SAMPLE = 100
 
@@ -26,6 +28,9 @@ def read_array(data: Any, reading: Reading) -> Iterator[np.ndarray]:
         chosen = choose_columns(names, sample, reading)
         yield _interleave([_as_array(data.iloc[:, i], reading) for i in chosen], reading)
         return
+    data, precision = _from_tensors(data)
+    if precision:
+        reading.types = [precision]
     array = _as_array(data, reading)
     rows = array.reshape(table_shape(array.shape, reading))
     yield from pick(iter([rows]), reading)
@@ -86,10 +91,25 @@ def usable(values: np.ndarray, reading: Reading) -> np.ndarray:
 
 def _interleave(columns: list[np.ndarray], reading: Reading) -> np.ndarray:
     columns = [usable(column, reading) for column in columns]
+    if len({column.dtype for column in columns}) > 1:
+        narrow = [column.dtype in (np.float16, np.float32) for column in columns]
+        reading.types = [
+            Precision(TYPES[column.dtype.name]) if is_narrow else None
+            for column, is_narrow in zip(columns, narrow, strict=True)
+        ]
     if len({column.dtype.kind for column in columns}) > 1 and not reading.labels:
         columns = Numbers(reading).settle(columns)
     values = np.ascontiguousarray(columns[0]) if len(columns) == 1 else np.column_stack(columns)
     return values.ravel()
+
+
+def _from_tensors(data: Any) -> tuple[Any, Precision | None]:
+    """A tensor, or a list of them as a loop collects it."""
+    if not (isinstance(data, list | tuple) and data and hasattr(data[0], "dtype")):
+        return from_tensor(data)
+    if isinstance(data[0], np.generic | np.ndarray) and data[0].dtype.kind != "V":
+        return data, None
+    return [from_tensor(item)[0] for item in data], from_tensor(data[0])[1]
 
 
 def _as_array(data: Any, reading: Reading) -> np.ndarray:

@@ -21,6 +21,8 @@ GROUPED = {
 
 _MISSING = {"", "na", "n/a", "#n/a", "<na>", "null", "none", "missing", "nothing"}
 _INTEGER = re.compile(r"\s*[-+]?\d+\s*")
+_GROUPING = re.compile(r"[\s,'\u2019]")
+_DECIMAL = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[eEdDf]?([-+]?\d+))?")
 _DAMAGED = re.compile(r"[-+\u2212]?[.,]?\d\S*|#[A-Z/0]+[!?]|#{4,}")
 _SPELLINGS: tuple[tuple[re.Pattern[str], Callable[[re.Match[str]], float]], ...] = tuple(
     (re.compile(pattern, re.IGNORECASE), value)
@@ -98,7 +100,17 @@ def to_array(
     if type(None) in kinds:
         index = values.index(None)
         raise reading.error(complaint(cells[index].strip()), where(index))
+    reading.written += [as_written(cell, decimal) for cell in cells[: reading.unwritten]]
     return np.array(values, dtype=object if int in kinds else np.float64)
+
+
+def as_written(cell: str, decimal: str = ".") -> str:
+    """A number's digits as they were printed, trailing zeros too, in Python's spelling."""
+    if decimal == ",":
+        cell = cell.replace(".", "").replace(",", ".")
+    if form := _DECIMAL.fullmatch(_GROUPING.sub("", cell).replace("\u2212", "-")):
+        return f"{form[1]}e{form[2]}" if form[2] else form[1]
+    return repr(number(cell)).removesuffix(".0")
 
 
 def complaint(cell: str) -> str:

@@ -35,6 +35,11 @@ class Pieces(Source):
         self._first: list[Any] = []
         self._numbers = Numbers(reading) if reading.printed and not reading.labels else None
         self.printed, self.endless, self.bits = reading.printed, endless, reading.bits
+        if len(set(reading.types)) > 1 and len(reading.types) == reading.width:
+            self.precisions = reading.types
+        else:
+            stated = filter(None, reading.types)
+            self.precision = min(stated, key=lambda each: each.bits, default=None)
         self._stack = stack.pop_all()
 
     def read(self, n: int) -> np.ndarray:
@@ -53,6 +58,9 @@ class Pieces(Source):
                     f"row {self._count + len(values) // width + 1:,}",
                 )
             values = values.reshape(-1, width)
+        if not self._count and self.printed:
+            written = iter(self._reading.written)
+            self.cells = list(zip(*[written] * (width or 1), strict=False))
         self._count += len(values)
         self._first += values[: _SHOWN - len(self._first)].tolist()
         return values

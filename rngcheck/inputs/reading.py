@@ -7,9 +7,13 @@ from dataclasses import dataclass, field
 from rngcheck.core.errors import InputError
 from rngcheck.core.wording import plural
 from rngcheck.inputs.limits import MIB
+from rngcheck.numerics.precision import Precision
 
 ALL = "all"
 """The `--column` that takes every data column, row by row."""
+
+_WRITTEN_DRAWS = 300
+_WRITTEN_CELLS = 2**17
 
 
 @dataclass
@@ -28,8 +32,18 @@ class Reading:
     column: str | None = None
     printed: bool = False
     bits: int | None = None
+    written: list[str] = field(default_factory=list)
+    """The first numbers as they were printed."""
+    types: list[Precision | None] = field(default_factory=list)
+    """The type of each column that is read, where the values' dtype may not show it."""
     empty_rows: int = 0
     remarks: list[str] = field(default_factory=list)
+
+    @property
+    def unwritten(self) -> int:
+        """How many more numbers `written` takes."""
+        wanted = min(_WRITTEN_DRAWS * (self.width or 1), _WRITTEN_CELLS)
+        return 0 if self.labels else wanted - len(self.written)
 
     def remark(self, text: str) -> None:
         """Tell the user, once, of something that was decided for them."""

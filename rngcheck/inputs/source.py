@@ -19,7 +19,9 @@ class Source(ABC):
     cells: Sequence[Sequence[str]] = ()
     """Some of the first printed draws as they were written: a row for each, a cell a column."""
     precision: Precision | None = None
-    """The type of a tensor that had to be widened, since NumPy has no such type."""
+    """The type of values that had to be widened: bfloat16, or the coarsest of pooled columns."""
+    precisions: Sequence[Precision | None] = ()
+    """That of each column, where they differ. `precision` is then None."""
     endless: bool = False
     """Whether it is a pipe, device or program, which may never end. Others are read whole."""
     bits: int | None = None

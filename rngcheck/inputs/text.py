@@ -40,7 +40,7 @@ def read_text(text: Text, reading: Reading) -> Iterator[np.ndarray]:
 def _read_table(text: Text, table: Table, reading: Reading) -> Iterator[np.ndarray]:
     for line, piece in text.pieces():
         piece, comments = without_comments(piece)
-        values = _with_pandas(piece, table) if text.large and not reading.labels else None
+        values = _with_pandas(piece, table) if _for_pandas(text, reading) else None
         lines = count_lines(piece) + (not piece.endswith(b"\n"))
         if values is None:
             values = _table_cells(piece, line, table, reading)
@@ -90,7 +90,7 @@ def read_flow(text: Text, flow: Flow, reading: Reading) -> Iterator[np.ndarray]:
         if delimiter.strip():
             _refuse_empty_cells(piece, line, delimiter, reading)
         values = None
-        if text.large and not reading.labels and b'"' not in piece:
+        if _for_pandas(text, reading) and b'"' not in piece:
             values = _with_pandas(piece.translate(to_lines), column)
         if values is None:
             values = _flow_cells(piece, line, before, flow, reading)
@@ -142,6 +142,11 @@ def _inside_brackets(
         line += count_lines(piece.rstrip())
     if not closed:
         raise reading.error("the list is never closed. Was it cut short?", f"line {line:,}")
+
+
+def _for_pandas(text: Text, reading: Reading) -> bool:
+    """It gives neither labels nor the cells as they were written."""
+    return text.large and not (reading.labels or reading.unwritten)
 
 
 def _with_pandas(piece: bytes, table: Table) -> np.ndarray | None:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from input_files import CELLS, DRAWS, WORDS, lines, read, saved, wrapped
 
 from rngcheck.core.errors import InputError
-from rngcheck.inputs import Input, decoding, stream
+from rngcheck.inputs import Input, decoding, reading, stream
 
 COMMAS = [cell.replace(".", ",") for cell in CELLS]
 CSV = "x\n" + lines("{x}")
@@ -80,6 +80,7 @@ FORMS = {
 def parser(request, monkeypatch):
     """Both parsers must read every form alike."""
     monkeypatch.setattr(decoding.Text, "large", request.param == "pandas")
+    monkeypatch.setattr(reading, "_WRITTEN_DRAWS", 0)
 
 
 @pytest.mark.parametrize("name", FORMS)
@@ -324,6 +325,7 @@ def test_any_doubles_come_back(tmp_path, parser, draws, template):
 )
 def test_both_parsers_agree_on_any_text(tmp_path, monkeypatch, start, end):
     outcomes = []
+    monkeypatch.setattr(reading, "_WRITTEN_DRAWS", 0)
     for large in (False, True):
         monkeypatch.setattr(decoding.Text, "large", large)
         try:
