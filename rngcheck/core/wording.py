@@ -27,10 +27,20 @@ def number(x: float, apart: float = math.inf) -> str:
     return f"{x:.{min(17, max(4, extra))}g}"
 
 
-def interval(low: float, high: float) -> str:
-    """The range above `low` up to `high`, as in `above 4.2` or `between 0.6999 and 0.7001`."""
+def interval(low: float, high: float, apart: float = math.inf) -> str:
+    """The range above `low` up to `high`, as in `above 4.2` or `between 0.6999 and 0.7001`.
+
+    Its ends get digits enough to tell them from each other, and from values `apart` from them.
+    """
     if low == -math.inf:
-        return "anywhere" if high == math.inf else f"at or below {number(high)}"
+        return "anywhere" if high == math.inf else f"at or below {number(high, apart)}"
     if high == math.inf:
-        return f"above {number(low)}"
-    return f"between {number(low, high - low)} and {number(high, high - low)}"
+        return f"above {number(low, apart)}"
+    apart = min(apart, high - low)
+    return f"between {number(low, apart)} and {number(high, apart)}"
+
+
+def percent(share: float) -> str:
+    """A share with two digits, never in powers of ten above 1: 0.35% or 12% or 100% or 1,500%."""
+    value = 100 * share
+    return f"{value:,.0f}%" if abs(value) >= 9.95 else f"{value:.2g}%"

@@ -21,7 +21,7 @@ from rngcheck.numerics.precision import (
 # Fewer distinct values than this could all be numbers of a narrower type by chance or by design.
 _ENOUGH = 16
 _SAMPLE = 2000
-# C's %g. Whole numbers with fewer digits than this are taken to be what was drawn.
+# C's %g writes whole numbers in full up to this many digits, and rounds longer ones.
 _DEFAULT_DIGITS = 6
 _R_DIGITS = 7
 _CELL = re.compile(r"[-+]?(\d*)\.?(\d*)(?:[eEdD]([-+]?\d+))?")
@@ -54,13 +54,13 @@ def find_precision(
         places = found.last_digit(x)
     elif (text or (data and not whole and own is FLOAT64)) and (form := _shortest(x)):
         decimals, digits, places = form
+        if whole:
+            exponents, written, _ = _written(cells)
+            digits = max(digits, written, 1 if exponents and cells else _DEFAULT_DIGITS)
         if text and digits > _R_DIGITS and _as_r_prints(finite, x, places):
             digits = _R_DIGITS
         guess = replace(found, decimals=decimals, digits=digits, guessed=True)
-        if whole:
-            cut = digits >= _DEFAULT_DIGITS and _written(cells)[0] and (places > 1).sum() > 1
-            found = guess if cut and (guess.last_digit(x) > 1).any() else found
-        elif quartiles is None or not _blurs(guess, quartiles):
+        if whole or quartiles is None or not _blurs(guess, quartiles):
             found = guess
         elif text:
             found = _as_written(guess, cells)

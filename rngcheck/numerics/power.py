@@ -8,6 +8,8 @@ MISS = 0.01
 """An error is said to be exposed when the `ks` check misses it with at most this probability."""
 
 _KS_SHARE = 1 / 25
+# An error can hide within one cell of the grid, which is at most this share of it, or the finest.
+_CELL_SHARE = 0.07
 _FINEST_CELL = 2.0**-16
 
 
@@ -18,7 +20,7 @@ def exposed_error(draws: int, threshold: float) -> float:
 
 def draws_to_detect(error: float, alpha: float) -> int:
     """The draws with which an audit at `alpha` exposes a CDF error of this size, at least 1e-4."""
-    draws = (_margin(alpha * _KS_SHARE) / (error * 0.98 - _FINEST_CELL)) ** 2
+    draws = (_margin(alpha * _KS_SHARE) / (error * (1 - _CELL_SHARE) - _FINEST_CELL)) ** 2
     return max(1024, math.ceil(draws))
 
 

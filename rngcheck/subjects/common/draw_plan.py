@@ -69,7 +69,9 @@ class DrawPlan(Plan):
         if error > NO_POWER:
             figures.pop(context.power_key, None)
             ran = ", ".join(each.check for each in findings if each.verdict != "skipped")
-            sensitivity = f"{draws:,} draws passed {ran}, which says nothing of the law as a whole."
+            sensitivity = (
+                f"{draws:,} draws passed {ran}. Nothing is claimed beyond what those test."
+            )
         return Conclusion(
             sensitivity=f"{sensitivity} {remark}".strip(),
             doubt=doubt,
@@ -80,7 +82,8 @@ class DrawPlan(Plan):
     def _too_weak(self, draws: int, error: float, sensitivity: str) -> str:
         """Why checks that could have seen this `error` do not clear the subject, if they do not."""
         options = self.options
-        if options.detect is not None and error > options.detect:
+        claims = options.checks is None or bool(sensitivity)
+        if options.detect is not None and error > options.detect and claims:
             wanted = asked_draws(options, self.context.setting.target) or 0
             cannot = f"an error of {options.detect:g}"
             if draws < wanted:

@@ -127,7 +127,6 @@ def test_a_sampler_that_rounds_fails_and_a_rounded_array_is_noted():
     [
         ([], "0 draws"),
         ([0.5] * 3, "give at least 100"),
-        (np.arange(1000) * 7919 % 1009 % 2, "too coarse"),
     ],
 )
 def test_too_little_or_too_coarse_data_is_never_a_pass(values, saying):

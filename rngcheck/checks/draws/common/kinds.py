@@ -11,7 +11,7 @@ from rngcheck.checks.base import Check, Skip
 from rngcheck.checks.draws.common.context import DrawContext
 from rngcheck.checks.tally import Tally
 from rngcheck.core.records import Finding
-from rngcheck.core.wording import count, plural
+from rngcheck.core.wording import count, percent, plural
 from rngcheck.numerics.bounds import binomial_deviance, binomial_two_sided
 
 
@@ -73,12 +73,19 @@ def worst_count(
     return min(1.0, float(p_value) * seen.size), worst
 
 
-def against(seen: int, expected: float, where: str) -> str:
-    """Say `no draw above 4.2; 54 were expected`, or give the excess where counts are large."""
-    if seen == 0:
-        return f"no draw {where}; {count(expected)} were expected"
-    text = f"{plural(seen, 'draw')} {where}; {count(expected)} were expected"
-    if expected >= 100 and seen < 2 * expected:
+def against(seen: int, expected: float, where: str, most: float | None = None) -> str:
+    """Say `no draw above 4.2; 54 were expected`, or give the excess where counts are large.
+
+    Where from `expected` to `most` would be right, the end that the count was held to is given.
+    """
+    bound = ""
+    if most is not None:
+        loose = most - expected > 0.1 * min(abs(seen - expected), abs(seen - most), most)
+        bound = ("at most " if seen > most else "at least ") * bool(loose)
+        expected = most if seen > most else max(expected, 0.0)
+    drawn = plural(seen, "draw") if seen else "no draw"
+    text = f"{drawn} {where}; {bound}{count(expected)} were expected"
+    if expected >= 100 and 0 < seen < 2 * expected:
         change = seen / expected - 1
-        text += f", so {abs(change) * 100:.2g}% too {'many' if change > 0 else 'few'}"
+        text += f", so {percent(abs(change))} too {'many' if change > 0 else 'few'}"
     return text
