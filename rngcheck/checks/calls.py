@@ -44,6 +44,8 @@ class Setting:
     """Some of the first printed draws as they were written: a row for each, a cell a column."""
     stated: Precision | None = None
     """The precision that the user gave, or that of a tensor which had to be widened."""
+    precisions: Sequence[Precision | None] = ()
+    """The type of each column, where those of a frame differ."""
     tolerance: float = 0.0
     """How far the CDF may be off. It excuses no dependence and no impossible value."""
     support: Interval | None = None
@@ -57,9 +59,10 @@ class Setting:
         whole: bool = False,
     ) -> Precision:
         """The precision of a column of the pilot, given the three quartiles of its law."""
+        own = self.precisions[column] if column < len(self.precisions) else None
         return find_precision(
             values,
-            stated=self.stated,
+            stated=(self.stated or Precision()).coarsest(own),
             data=self.bench is None,
             text=self.printed,
             cells=[row[column] for row in self.cells if column < len(row)],

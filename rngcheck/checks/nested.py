@@ -12,6 +12,7 @@ import numpy as np
 
 from rngcheck.checks import draws
 from rngcheck.checks.base import Check, Skip
+from rngcheck.checks.calls import Setting
 from rngcheck.checks.draws.common.kinds import DependenceCheck, FeedingCheck
 from rngcheck.checks.draws.period import Period
 from rngcheck.checks.draws.rejection_count import RejectionCount
@@ -42,7 +43,7 @@ class Nested(Check):
         self.contexts: dict[str, Any] = {}
         self.checks: dict[tuple[str, str], Check] = {}
         for label, law, pilot in self.series(context.pilot):
-            setting = dataclasses.replace(context.setting, target=law, pilot=pilot, cells=())
+            setting = self.setting_of(label, law, pilot)
             inner = self.contexts[label] = draws.prepare(setting)
             for kind in self.kinds:
                 with contextlib.suppress(Skip):
@@ -52,6 +53,12 @@ class Nested(Check):
     @abstractmethod
     def series(self, block: Any) -> Iterator[tuple[str, Law, np.ndarray]]:
         """Each series of a block: what to call it, its law and its values."""
+
+    def setting_of(self, label: str, law: Law, pilot: np.ndarray) -> Setting:
+        """The setting of one series. What was said of the subject's own columns is left out."""
+        return dataclasses.replace(
+            self.context.setting, target=law, pilot=pilot, cells=(), precisions=(), support=None
+        )
 
     def observe(self, block: Any) -> Tally:
         views = {

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from rngcheck.core.errors import InputError
 from rngcheck.core.specs import parse_value
-from rngcheck.core.wording import number
+
+if TYPE_CHECKING:
+    import numpy as np
 
 
 @dataclass(frozen=True)
@@ -17,8 +20,14 @@ class Interval:
     holds_low: bool
     holds_high: bool
 
+    def outside(self, values: np.ndarray) -> np.ndarray:
+        """Those of the values that it does not hold."""
+        under = values < self.low if self.holds_low else values <= self.low
+        over = values > self.high if self.holds_high else values >= self.high
+        return values[under | over]
+
     def __str__(self) -> str:
-        ends = f"{number(self.low)}, {number(self.high)}"
+        ends = f"{self.low:.15g}, {self.high:.15g}"
         return f"{'(['[self.holds_low]}{ends}{')]'[self.holds_high]}"
 
 

@@ -44,3 +44,9 @@ def percent(share: float) -> str:
     """A share with two digits, never in powers of ten above 1: 0.35% or 12% or 100% or 1,500%."""
     value = 100 * share
     return f"{value:,.0f}%" if abs(value) >= 9.95 else f"{value:.2g}%"
+
+
+def at_least(x: float) -> str:
+    """A positive bound with two digits, rounded up so that it still holds."""
+    unit = 10.0 ** (math.floor(math.log10(x)) - 1)
+    return f"{math.ceil(x / unit - 1e-9) * unit:.2g}"

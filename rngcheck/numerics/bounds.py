@@ -55,6 +55,21 @@ def bennett(excess: Any, variance: Any, step: Any) -> Any:
     return np.exp(-variance / step**2 * h)
 
 
+def variance_proxy(values: np.ndarray, masses: np.ndarray) -> float:
+    """The least v with E exp(t X) <= exp(v t^2 / 2) for all t, where X has mean zero.
+
+    A sum of such variables, each times a factor c that is known before it, exceeds s with
+    probability at most exp(-s^2 / (2 v sum c^2)).
+    """
+    values, masses = values[masses > 0], masses[masses > 0]
+    if not (largest := abs(values).max()):
+        return 0.0
+    tilts = np.outer([-1, 1], np.geomspace(0.01, 64, 48)).ravel() / largest
+    growth = np.log1p(np.expm1(np.outer(tilts, values)) @ masses)
+    # The margin covers the tilts between those that were tried.
+    return float(1.01 * (2 * growth / tilts**2).max())
+
+
 def dkw(distance: float, n: int) -> float:
     """Bound P(sup |F_n - F| >= distance) for any law (Dvoretzky, Kiefer, Wolfowitz; Massart)."""
     return float(min(1.0, 2 * np.exp(-2 * n * distance**2)))

@@ -47,12 +47,12 @@ def find_precision(
     finite = values[np.isfinite(values) & (values != 0)].astype(float)
     x = np.unique(abs(finite))
     x = x[np.linspace(0, x.size - 1, min(x.size, _SAMPLE)).astype(int)]
-    found = Precision(min(own, stated.type if stated else own, key=lambda each: each.bits))
+    found = Precision(own).coarsest(stated)
     places = np.zeros(x.size)
     if stated and stated.printed:
         found = replace(found, decimals=stated.decimals, digits=stated.digits)
         places = found.last_digit(x)
-    elif (text or (data and not whole and own is FLOAT64)) and (form := _shortest(x)):
+    elif (text or (data and not whole and own == FLOAT64)) and (form := _shortest(x)):
         decimals, digits, places = form
         if whole:
             exponents, written, _ = _written(cells)
@@ -67,7 +67,7 @@ def find_precision(
             places = found.last_digit(x)
     elif text and not x.size and not whole:
         found = _as_written(replace(found, decimals=0, guessed=True), cells)
-    if found.type is not FLOAT64 or whole or (values.dtype.kind != "f" and not text):
+    if found.type != FLOAT64 or whole or (values.dtype.kind != "f" and not text):
         return found
     return _with_type(found, x, places * found.printed, text)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -78,6 +78,24 @@ class Precision:
         """Whether the values were rounded in decimal."""
         return self.decimals is not None or self.digits is not None
 
+    @property
+    def spec(self) -> str:
+        """The `precision` option that states it."""
+        if not self.printed:
+            return self.type.name
+        return f"{self.digits}g" if self._by_digits else f"{self.decimals}f"
+
+    @property
+    def _by_digits(self) -> bool:
+        """Whether the digits describe it better than the decimals do."""
+        if self.digits is None or self.decimals is None:
+            return self.digits is not None
+        return self.decimals > self.digits or (self.decimals == 0 and self.digits >= 6)
+
+    def coarsest(self, other: Precision | None) -> Precision:
+        """This precision, in the narrower of the two types."""
+        return replace(self, type=other.type) if other and other.bits < self.bits else self
+
     def ulp(self, x: Any) -> np.ndarray:
         """The spacing of the type at x. Magnitudes below the least normal number are one cell."""
         return np.where(abs(x) <= self.type.tiny, self.type.tiny, self.type.spacing(x))
@@ -105,9 +123,7 @@ class Precision:
         return error + self.last_digit(size) / 2 if self.printed else error
 
     def __str__(self) -> str:
-        if self.digits is not None and (self.decimals is None or self.decimals > self.digits):
-            return plural(self.digits, "significant digit")
-        if self.digits is not None and self.decimals == 0 and self.digits >= 6:
+        if self.digits is not None and self._by_digits:
             return plural(self.digits, "significant digit")
         return self.type.name if self.decimals is None else plural(self.decimals, "decimal")
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from rngcheck.checks.draws.common.block import DrawBlock
@@ -11,6 +13,7 @@ from rngcheck.checks.draws.common.near_miss import Sketch, near_miss
 from rngcheck.checks.tally import First, Tally
 from rngcheck.core.records import Finding
 from rngcheck.numerics.bounds import dkw, dkw_distance
+from rngcheck.targets.grid import Grid
 
 
 class Ks(DrawCheck):
@@ -45,22 +48,42 @@ class Ks(DrawCheck):
         beyond = grid.x[abs(gap) > limit]
         plots = [histogram(grid, tally["below"], n, sketch if failed and whole else None)]
         plots.append(cdf_difference(grid, gap, limit))
+        expected = float(seen[worst] - gap[worst]) if distance else float(grid.cdf[worst])
+        fine = f"the CDF is within {distance:.2g} of the target's; the limit is {limit:.2g}"
+        off, has = f"the CDF is off by {distance:.2g}", "has"
+        measured: dict[str, Any] = {}
+        if grid.slack[worst] > distance / 10:
+            off += " more than is allowed"
+            has = "allows at most" if gap[worst] > 0 else "allows at least"
+        if grid.allowed:
+            error, least, most = _measure(grid, seen, limit)
+            measured = {"measured_cdf_error": error, "cdf_error_bounds": [least, most]}
+            fine = f"the CDF is off by {error:.2g}: by {least:.2g} at least and {most:.2g} at most"
+            off = f"{fine}, and the tolerance is {grid.allowed:g}"
         return self.decide(
             p_value,
             threshold,
-            fine=f"the CDF is within {distance:.2g} of the target's; the limit is {limit:.2g}",
+            fine=fine,
             fault=(
-                f"the CDF is off by {distance:.2g}: a share of {seen[worst]:.{digits}g} of the "
-                f"draws lie {self.context.where(0, worst)}, "
-                f"where the target has {round(grid.cdf[worst], 12):.{digits}g}"
+                f"{off}: a share of {seen[worst]:.{digits}g} of the draws lie "
+                f"{self.context.where(0, worst)}, "
+                f"where the target {has} {round(expected, 12):.{digits}g}"
             ),
             hint=suggestion,
             statistic=distance,
             plots=plots,
             x=float(grid.x[worst]),
             seen=float(seen[worst]),
-            expected=float(grid.cdf[worst]),
+            expected=expected,
             limit=limit,
             range=beyond[[0, -1]].tolist() if beyond.size else None,
             near_miss=suggestion or None,
+            **measured,
         )
+
+
+def _measure(grid: Grid, seen: np.ndarray, limit: float) -> tuple[float, float, float]:
+    """The CDF's error, tolerated or not, and bounds on it that hold as surely as the check does."""
+    error = float((abs(seen - grid.cdf) - grid.blur).max().clip(0))
+    unseen = grid.hidden_error() - grid.allowed
+    return error, max(error - limit, 0.0), min(error + limit + unseen, 1.0)

@@ -11,6 +11,7 @@ from rngcheck.checks.draws.common.context import DrawContext
 from rngcheck.checks.draws.common.kinds import DrawCheck, require_draws
 from rngcheck.checks.tally import Tally
 from rngcheck.core.records import Finding
+from rngcheck.core.wording import percent
 from rngcheck.numerics.bounds import bonferroni
 
 _NAMES = ("location", "scale", "skew", "kurtosis", "fifth", "sixth")
@@ -57,10 +58,11 @@ class Moments(DrawCheck):
         weights = _WEIGHTS[: len(p_values)]
         p_value, worst = bonferroni(p_values, weights)
         # A gross error in one moment upsets all the higher ones, so name the lowest.
-        certain = np.flatnonzero(np.array(p_values) * sum(weights) <= threshold)
-        worst = next(
-            (int(k) for k in certain if abs(means[k]) > abs(means[certain]).max() / 3), worst
-        )
+        own = np.array(p_values) * sum(weights) / weights
+        certain = np.flatnonzero(own <= threshold)
+        if certain.size:
+            worst = next(int(k) for k in certain if abs(means[k]) > abs(means[certain]).max() / 3)
+            p_value = own[worst]
         centre = scores @ shares
         spread = np.sqrt(
             (scores - centre) ** 2 @ shares / ((scores - scores @ masses) ** 2 @ masses)
@@ -97,7 +99,7 @@ def _describe(degree: int, mean: float, spread: float) -> str:
         return f"the draws are too {side}, by {abs(mean):.2g} standard deviations of their scores"
     if degree == 1:
         manner = "widely" if spread > 1 else "narrowly"
-        return f"the draws are spread {abs(spread - 1) * 100:.2g}% too {manner}"
+        return f"the draws are spread {percent(abs(spread - 1))} too {manner}"
     if degree == 2:
         side = "right" if mean > 0 else "left"
         return f"the draws lean to the {side}: the scores' skew is off by {mean * 6**0.5:+.2g}"

@@ -38,6 +38,8 @@ class Repeats(DrawCheck):
     def __init__(self, context: DrawContext) -> None:
         super().__init__(context)
         self.window = Window(context)
+        if context.setting.tolerance:
+            raise Skip("a tolerance excuses a coarse resolution")
         if not context.grain.usable:
             raise Skip(f"the target has too few values in {context.precision} for repeats to tell")
         self.discrete = context.law.discrete

@@ -11,12 +11,14 @@ from rngcheck.checks.draws.common.block import DrawBlock
 from rngcheck.checks.draws.common.context import DrawContext
 from rngcheck.checks.draws.common.kinds import DependenceCheck, require_draws
 from rngcheck.checks.draws.common.ranks import SERIES
-from rngcheck.checks.tally import Greatest, Tally
+from rngcheck.checks.tally import First, Greatest, Tally
 from rngcheck.core.plots import Plot, layer
 from rngcheck.core.records import Finding
+from rngcheck.core.wording import percent
 from rngcheck.numerics.bounds import bennett, bonferroni
 
 _LONGEST = 2**18
+_FIRST_LAG = 0.25
 
 
 class SerialCorrelation(DependenceCheck):
@@ -24,8 +26,9 @@ class SerialCorrelation(DependenceCheck):
 
     Draws are replaced by bounded normal scores of their ranks, so heavy tails and ties do no harm.
     One FFT gives the sum of products at every lag, for the scores and for their squares. Each sum
-    is a martingale and is judged by Freedman's form of Bennett's inequality. Lag k gets a share of
-    the threshold in proportion to 1/k.
+    is a martingale and is judged by Freedman's form of Bennett's inequality, or by the sub-Gaussian
+    bound where that is smaller. Lag k gets a share of the threshold in proportion to 1/k, and lag 1
+    a quarter more.
     """
 
     name = "serial-correlation"
@@ -46,37 +49,72 @@ class SerialCorrelation(DependenceCheck):
                 "power": (spectrum.real**2 + spectrum.imag**2).sum(axis=0, dtype=float),
                 "variance": block.size * scores.variance**2,
                 "step": Greatest(scores.largest**2),
+                "proxy": block.size * scores.variance * scores.proxy,
             }
+        if block.index == 0:
+            tally["codes"] = First((block.codes,))
         return tally
 
     def judge(self, tally: Tally, threshold: float) -> Finding:
         require_draws(tally, 8)
         lags = np.arange(1, self.length // 2)
-        shares = 1 / lags / (1 / lags).sum() / (2 * len(SERIES))
         tests, plots = [], []
         for name in SERIES:
             each = tally[name]
+            # Half of each share goes to either sign.
+            shares = 1 / lags / (1 / lags).sum() * (1 - _FIRST_LAG) / (2 * len(SERIES))
+            shares[0] += _FIRST_LAG / 2 * (name == SERIES[0])
             sums = fft.irfft(each["power"])[: self.length // 2]
-            p_values = bennett(abs(sums[1:]), each["variance"], each["step"].value) / shares
+            gaussian = np.exp(-(sums[1:] ** 2) / (2 * max(each["proxy"], 1e-30)))
+            p_values = bennett(abs(sums[1:]), each["variance"], each["step"].value)
+            p_values = np.minimum(p_values, gaussian) / shares
             at, energy = int(np.argmin(p_values)), max(sums[0], 1e-30)
             # Many lags may underflow to zero together; the largest correlation is the one to name.
             at = int(np.argmax(abs(sums[1:]))) if p_values[at] == 0 else at
             tests.append((p_values[at], name, at + 1, sums[at + 1] / energy))
             if name == SERIES[0] or p_values[at] <= threshold:
                 limits = _limits(threshold * shares, each["variance"], each["step"].value)
+                limits = np.minimum(
+                    limits, np.sqrt(-2 * each["proxy"] * np.log(threshold * shares))
+                )
                 plots.append(_plot(name, sums[1:] / energy, limits / energy))
         p_value, name, lag, correlation = tests[bonferroni([test[0] for test in tests])[1]]
+        cause, hint = "", "Does one draw feed into a later one?"
+        if p_value <= threshold and "codes" in tally:
+            cause, hint = self._cause(tally["codes"].items[0], lag) or (cause, hint)
         return self.decide(
             p_value,
             threshold,
             fine=f"no correlation of values or squared values at any of {lags.size:,} lags",
             fault=f"{name} at lag {lag:,} have a correlation of {correlation:+.2g}",
-            hint="Does one draw feed into a later one?",
+            hint=hint,
             statistic=correlation,
             plots=plots,
             lag=lag,
             series=name,
+            cause=cause,
         )
+
+    def _cause(self, codes: np.ndarray, lag: int) -> tuple[str, str] | None:
+        """A Markov chain or a copied batch, if the first block looks like one, with the hint."""
+        if codes.size < max(2 * lag, 100) or codes.min() == codes.max():
+            return None
+        x = (codes - codes.mean()) / codes.std()
+        one, two, at_lag = (float(x[k:] @ x[:-k]) / (x.size - k) for k in (1, 2, lag))
+        if lag == 1 and one > 0.1 and two > max(one**2 / 2, 4 / np.sqrt(x.size)):
+            if self.context.setting.bench is None:
+                return "chain", "It fades as a Markov chain's does. If this is one, give --chain."
+            return "chain", "It fades as a Markov chain's does. Audit a chain's step with --kernel."
+        # A share c of copies adds c to the correlation, and as much to the chance of a match.
+        shares = np.bincount(codes) / codes.size
+        chance = shares @ shares
+        copies = (np.mean(codes[lag:] == codes[:-lag]) - chance) / (1 - chance)
+        if at_lag > 0.05 and copies > 0.8 * at_lag and (chance < 0.3 or copies > 0.95):
+            return "copies", (
+                f"{percent(copies)} of the draws are copies of the one {lag:,} before them. "
+                "Is a batch copied, or the same seed used again?"
+            )
+        return None
 
 
 def _limits(thresholds: np.ndarray, variance: float, step: float) -> np.ndarray:

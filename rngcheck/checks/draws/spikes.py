@@ -65,7 +65,7 @@ class Spikes(DrawCheck):
         chances = np.maximum.reduce(
             [
                 self.context.grain.single[np.searchsorted(grid.cuts, x)] * 2,
-                np.diff(grid.around(x), axis=0)[0] + 4 * grid.precision.eps,
+                np.diff(grid.around(x), axis=0)[0] + 4 * grid.precision.eps + 2 * grid.allowed,
                 4 * (others + 20) / tally["pairs"],
             ]
         )

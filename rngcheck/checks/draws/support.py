@@ -8,8 +8,8 @@ from rngcheck.checks.draws.common.block import DrawBlock
 from rngcheck.checks.draws.common.kinds import DrawCheck
 from rngcheck.checks.tally import First, Tally
 from rngcheck.core.records import Finding
+from rngcheck.core.support import Interval
 from rngcheck.core.wording import number
-from rngcheck.numerics.precision import ULPS
 from rngcheck.targets.grid import Grid
 
 _MOST_LISTED = 4096
@@ -20,14 +20,15 @@ class Support(DrawCheck):
 
     One NaN, infinity, value out of range, fraction where integers belong or value of probability
     zero is enough, so there is no p-value. A bound may be overstepped by rounding, and infinity is
-    right where the law has mass beyond the largest number of the draws' type.
+    right where the law has mass beyond the largest number of the draws' type. A `support` that the
+    user states is held exactly.
     """
 
     name = "support"
     weight = 0.0
 
     def observe(self, block: DrawBlock) -> Tally:
-        faults = impossible(block.ordered, self.context.grid)
+        faults = impossible(block.ordered, self.context.grid, self.context.setting.support)
         if nans := block.size - block.ordered.size:
             faults["NaN"] = np.full(nans, np.nan)
         tally: Tally = {"n": block.size, "faults": {}}
@@ -55,12 +56,14 @@ class Support(DrawCheck):
         return self.finding("fail", "; ".join(parts) + ".", statistic=total, impossible=counts)
 
 
-def impossible(ordered: np.ndarray, grid: Grid) -> dict[str, np.ndarray]:
+def impossible(
+    ordered: np.ndarray, grid: Grid, stated: Interval | None = None
+) -> dict[str, np.ndarray]:
     """The impossible ones among sorted values, by what is wrong with them."""
     law, largest = grid.law, grid.precision.largest
     x = ordered.astype(float, copy=False)
     start, stop = np.searchsorted(x, [-np.inf, np.inf], side="right")[0], np.searchsorted(x, np.inf)
-    faults = {}
+    faults = {} if stated is None else {f"outside the support {stated}": stated.outside(ordered)}
     if start or stop < x.size:
         below, above = law.tails(np.array([-largest, largest]).clip(max=law.reach))
         faults["infinite"] = np.concatenate(
@@ -68,25 +71,24 @@ def impossible(ordered: np.ndarray, grid: Grid) -> dict[str, np.ndarray]:
         )
     ordered, x = ordered[start:stop], x[start:stop]
     low, high = law.support
-    # A draw near a bound is often a difference of values as large as the law's typical ones.
-    typical = abs(grid.quantile(np.array(0.5)))
-    margin = 2 * grid.tolerance(np.maximum(np.nan_to_num(np.abs(law.support)), typical))
     if law.discrete:
-        margin = _near(np.array(law.support), grid)
+        margin = grid.rounded.reach(np.array(law.support))
+    else:
+        # A draw near a bound is often a difference of values as large as the law's typical ones.
+        ends = np.nan_to_num(np.abs(law.support))
+        typical = max(abs(float(grid.quantile(np.array(0.5)))), abs(law.magnitude))
+        margin = 2 * grid.precision.error(ends, typical, law.spread)
     start, stop = np.searchsorted(x, low - margin[0]), np.searchsorted(x, high + margin[1], "right")
-    faults[f"below the least possible value, {number(low)}"] = ordered[:start]
-    faults[f"above the greatest possible value, {number(high)}"] = ordered[stop:][::-1]
+    faults[f"below the least possible value, {_exactly(low)}"] = ordered[:start]
+    faults[f"above the greatest possible value, {_exactly(high)}"] = ordered[stop:][::-1]
     if law.discrete and stop > start:
         faults |= _off_the_lattice(ordered[start:stop], grid)
     return {kind: values for kind, values in faults.items() if values.size}
 
 
-def _near(x: np.ndarray, grid: Grid) -> np.ndarray:
-    """How far from a discrete law's value a draw may lie: whole numbers must be hit exactly."""
-    x = np.nan_to_num(x)
-    printing = np.minimum(grid.precision.last_digit(x) / 2, 0.01 * abs(x))
-    rounding = ULPS * grid.precision.ulp(x) + 1e-12 * abs(x) + printing
-    return np.where(x == np.floor(x), grid.tolerance(x), rounding)
+def _exactly(bound: float) -> str:
+    """A bound with digits enough that no draw beyond it reads the same."""
+    return f"{bound:.15g}" if abs(bound) < 2.0**53 or abs(bound) > 2.0**64 else str(int(bound))
 
 
 def _off_the_lattice(ordered: np.ndarray, grid: Grid) -> dict[str, np.ndarray]:
@@ -99,9 +101,9 @@ def _off_the_lattice(ordered: np.ndarray, grid: Grid) -> dict[str, np.ndarray]:
     else:
         nearest = law.atoms[np.searchsorted(law.atoms[:-1] / 2 + law.atoms[1:] / 2, x)]
         kind = "not in the table, or of weight zero"
-    wrong = {kind: abs(x - nearest) > _near(nearest, grid)}
+    wrong = {kind: abs(x - nearest) > grid.rounded.reach(nearest)}
     if law.atoms is None and x.size <= _MOST_LISTED:
         masses = law.density(nearest)
         if masses is not None:
-            wrong["of probability zero"] = masses == 0
+            wrong["of probability zero"] = (masses == 0) & (grid.tolerance(nearest) == 0)
     return {kind: ordered[mask[np.cumsum(first) - 1]] for kind, mask in wrong.items() if mask.any()}

@@ -51,6 +51,7 @@ class Tails(DrawCheck):
         edges, below = grid.ladder(), tally["below"]
         down, up = edges[grid.cdf[edges] < _TAIL][::-1], edges[grid.cdf[edges] > 1 - _TAIL]
         least, greatest = tally["least"].value, tally["greatest"].value
+        apart = self.context.apart
         sides = (
             _Side("below", grid.x[down], below[down], grid.low[down], grid.most_below[down], least),
             _Side(
@@ -58,10 +59,11 @@ class Tails(DrawCheck):
             ),
         )
         tests = [self._cut_off(side, n) for side in sides]
-        tests += [test(side, n) for test in (self._ladder, _outlier) for side in sides]
+        tests += [test(side, n) for test in (self._ladder, self._outlier) for side in sides]
         p_value, worst = bonferroni([test[0] for test in tests])
         # Where several are certain, the earlier one is the plainer statement.
-        _, fault, hint = next((t for t in tests if t[0] * len(tests) <= threshold), tests[worst])
+        own, fault, hint = next((t for t in tests if t[0] * len(tests) <= threshold), tests[worst])
+        p_value = max(p_value, min(own * len(tests), 1.0))
         plots = [
             _plot(side, n, min(test[0] for test in tests[i::2]) * len(tests) <= threshold)
             for i, side in enumerate(sides)
@@ -70,7 +72,7 @@ class Tails(DrawCheck):
         return self.decide(
             p_value,
             threshold,
-            fine=f"both tails fit, out to {number(least)} and {number(greatest)}",
+            fine=f"both tails fit, out to {number(least, apart)} and {number(greatest, apart)}",
             fault=fault,
             hint=hint,
             plots=plots,
@@ -84,9 +86,12 @@ class Tails(DrawCheck):
             return 1.0, "", ""
         # The draw may itself have been rounded by a whole printed digit.
         x = np.array([side.extreme])
-        x = x + (1 if upper else -1) * (grid.tolerance(x) + 0.01 * grid.law.discrete)
-        mass = 1 - float(grid.bounds(x)[0 if upper else 1][0]) - grid.error - 2 * grid.precision.eps
-        where = f"{side.word} {number(side.extreme, self._spread())}"
+        x = x + (1 if upper else -1) * (
+            grid.rounded.reach(x) + 0.01 if grid.law.discrete else grid.tolerance(x)
+        )
+        mass = 1 - float(grid.bounds(x)[0 if upper else 1][0])
+        mass -= grid.error + grid.allowed + 2 * grid.precision.eps
+        where = f"{side.word} {number(side.extreme, self.context.apart)}"
         p_value = float(binomial_at_most(0, n, max(mass, 0.0)))
         return p_value, against(0, n * mass, where), "Is the tail cut off?"
 
@@ -96,34 +101,32 @@ class Tails(DrawCheck):
             return 1.0, "", ""
         p_value, at = worst_count(side.seen[rungs], n, side.least[rungs], side.most[rungs])
         at = rungs[at]
-        seen, expected = int(side.seen[at]), n * (side.least[at] + side.most[at]) / 2
+        seen, least, most = int(side.seen[at]), n * side.least[at], n * side.most[at]
         word = "at or below" if side.word == "below" and self.context.law.discrete else side.word
         tail = "upper" if side.word == "above" else "lower"
-        hint = f"The {tail} tail is too {'heavy' if seen > expected else 'light'}."
+        hint = f"The {tail} tail is too {'heavy' if seen > most else 'light'}."
         return (
             p_value,
-            against(seen, expected, f"{word} {number(side.x[at], self._spread())}"),
+            against(seen, least, f"{word} {number(side.x[at], self.context.apart)}", most),
             hint,
         )
 
-    def _spread(self) -> float:
-        return float(np.ptp(self.context.grid.quantile(np.array([0.25, 0.75])))) / 10
-
-
-def _outlier(side: _Side, n: int) -> tuple[float, str, str]:
-    reached = np.flatnonzero(side.seen)
-    if not reached.size:
-        return 1.0, "", ""
-    at = reached[-1]
-    mass, seen = float(side.most[at]), int(side.seen[at])
-    # Alone, the outermost draw is an exact test. Several that far out are allowed for each rung.
-    p_value = 2 * min(n * mass, float(binomial_at_least(seen, n, mass)) * side.x.size)
-    fault = (
-        f"a draw of {number(side.extreme)} is too far out: {seen:,} "
-        f"lie{'s' * (seen == 1)} {side.word} {number(side.x[at])}, "
-        f"where at most {count(n * mass)} were expected"
-    )
-    return min(1.0, p_value), fault, ""
+    def _outlier(self, side: _Side, n: int) -> tuple[float, str, str]:
+        reached = np.flatnonzero(side.seen)
+        if not reached.size:
+            return 1.0, "", ""
+        at = reached[-1]
+        mass, seen = float(side.most[at]), int(side.seen[at])
+        # Alone, the outermost draw is an exact test. Several are allowed for on each rung.
+        p_value = 2 * min(n * mass, float(binomial_at_least(seen, n, mass)) * side.x.size)
+        apart = min(abs(side.extreme - side.x[at]) or np.inf, self.context.apart)
+        word = "at or below" if side.word == "below" else side.word
+        fault = (
+            f"a draw of {number(side.extreme, apart)} is too far out: {seen:,} "
+            f"lie{'s' * (seen == 1)} {word} {number(side.x[at], apart)}, "
+            f"where at most {count(n * mass)} were expected"
+        )
+        return min(1.0, p_value), fault, ""
 
 
 def _plot(side: _Side, n: int, faulty: bool) -> Plot:

@@ -41,10 +41,10 @@ class DrawPlan(Plan):
 
     def prepare(self, setting: Setting) -> None:
         """Set the checks up. What the options state is added to the setting here."""
-        options = self.options
+        options, stated = self.options, self.options.stated_precision()
         setting = dataclasses.replace(
             setting,
-            stated=options.stated_precision() or setting.stated,
+            stated=stated.coarsest(setting.stated) if stated else setting.stated,
             tolerance=options.tolerance or 0.0,
             support=options.stated_support(),
         )
@@ -69,11 +69,10 @@ class DrawPlan(Plan):
         if error > NO_POWER:
             figures.pop(context.power_key, None)
             ran = ", ".join(each.check for each in findings if each.verdict != "skipped")
-            sensitivity = (
-                f"{draws:,} draws passed {ran}. Nothing is claimed beyond what those test."
-            )
+            sensitivity = f"{draws:,} draws passed {ran}. No more is claimed than they test."
+        remarks = [each.details["remark"] for each in findings if each.details.get("remark")]
         return Conclusion(
-            sensitivity=f"{sensitivity} {remark}".strip(),
+            sensitivity=" ".join([sensitivity, *remarks, remark]).strip(),
             doubt=doubt,
             hint=context.diagnose(findings),
             details=figures | details,

@@ -11,6 +11,7 @@ from rngcheck.checks.base import lazy
 from rngcheck.checks.calls import Calls
 from rngcheck.checks.draws.common.grain import Grain
 from rngcheck.checks.draws.common.ranks import Ranks
+from rngcheck.numerics.bounds import variance_proxy
 from rngcheck.targets.grid import Grid
 
 _ALWAYS_STUDIED = 2**22
@@ -100,7 +101,8 @@ class DrawBlock:
         share = self.histogram / self.size
         table = table - share @ table
         series = table.astype(np.float32).take(self.codes)
-        return Scores(series, float(share @ table**2), float(abs(table[share > 0]).max()))
+        variance, largest = float(share @ table**2), float(abs(table[share > 0]).max())
+        return Scores(series, variance, largest, variance_proxy(table, share))
 
 
 @dataclass(frozen=True)
@@ -110,3 +112,5 @@ class Scores:
     series: np.ndarray
     variance: float
     largest: float
+    proxy: float
+    """The variance of the narrowest normal law whose tails bound the scores'."""

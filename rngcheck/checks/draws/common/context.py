@@ -15,30 +15,57 @@ from rngcheck.checks.draws.common.block import DrawBlock
 from rngcheck.checks.draws.common.diagnosis import diagnose
 from rngcheck.checks.draws.common.grain import Grain
 from rngcheck.checks.draws.common.ranks import Ranks
+from rngcheck.core.errors import InputError
 from rngcheck.core.records import Finding
-from rngcheck.core.wording import interval, number
+from rngcheck.core.wording import at_least, interval, number, percent
+from rngcheck.numerics.digits import find_precision, narrower_type
 from rngcheck.numerics.power import exposed_error
+from rngcheck.numerics.precision import Precision
 from rngcheck.targets.grid import Grid
 from rngcheck.targets.law import Law
-from rngcheck.targets.survey import MAX_CELLS, survey
+from rngcheck.targets.rounded import for_values
+from rngcheck.targets.survey import MAX_CELLS, Survey, survey
 
-_COARSEST_PRINT = 0.1
 _WORST_CDF = 0.01
+# A stated support may leave out this much of the target before the two contradict each other.
+_LEFT_OUT = 0.01
+# With fewer draws than this expected outside a lump, a constant could pass.
+_TELLING = 25
 
 
 class DrawContext(Context):
+    honours = ("tolerance", "support")
+
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
-        self.law: Law = setting.target
-        is_data = setting.bench is None
-        cells = MAX_CELLS if setting.draws is None else setting.draws // 64
-        cells = min(max(cells, 1024), MAX_CELLS)
-        found = survey(self.law, cells)
-        quartiles = found.x[np.searchsorted(found.below[:-1], [0.25, 0.5, 0.75])]
-        self.precision = setting.precision(setting.pilot, quartiles.tolist(), whole=self.law.whole)
-        self.grid = Grid(self.law, self.precision, found, cells)
-        self.in_order = not (is_data and _is_sorted(setting.pilot, self.grid))
+        law: Law = setting.target
+        self.law, (found, cells) = law, _survey(law, setting.draws)
+        self.quartiles = found.x[np.searchsorted(found.below[:-1], [0.25, 0.5, 0.75])]
+        precision = setting.precision(setting.pilot, self.quartiles.tolist(), whole=law.whole)
+        self.precision = for_values(law, precision, setting.pilot, setting.printed)
+        self.grid = Grid(law, self.precision, found, cells, setting.tolerance)
+        self.in_order = not (setting.bench is None and _is_sorted(setting.pilot, self.grid))
         self.doubt = self._doubt()
+        self._refuse_contradiction()
+
+    @lazy
+    def coarser(self) -> Precision | None:
+        """A precision that the draws keep to, but that is not believed unless it is stated."""
+        pilot, precision = self.setting.pilot[:4096], self.precision
+        if self.law.discrete or precision.printed or pilot.dtype.kind != "f":
+            return None
+        narrower = narrower_type(pilot, precision.type)
+        if narrower is not None:
+            return Precision(narrower)
+        rounded = find_precision(pilot, data=True)
+        few = rounded.digits is not None and rounded.digits < 0.3 * precision.bits - 1
+        return rounded if few and np.unique(pilot).size > 1 else None
+
+    def holds_exactly(self, x: np.ndarray) -> np.ndarray:
+        """Whether the draws' type and digits can hold each of the integers near x."""
+        if self.setting.pilot.dtype.kind == "f":
+            return self.grid.rounded.reach(x) == 0
+        return (self.precision.last_digit(x) <= 1) & (abs(x) <= 2.0**64)
 
     @lazy
     def ranks(self) -> Ranks:
@@ -52,22 +79,35 @@ class DrawContext(Context):
         return DrawBlock(calls, self)
 
     def sensitivity(self, draws: int, findings: Sequence[Finding]) -> tuple[str, dict[str, Any]]:
-        threshold = next((f.threshold for f in findings if f.check == "ks"), None)
-        if not threshold:
+        ks = next((f for f in findings if f.check == "ks" and f.threshold), None)
+        if ks is None or ks.threshold is None:
             return "", {}
-        grid = self.grid
-        spans = np.diff(grid.x) > 1 if self.law.discrete and self.law.atoms is None else False
-        uncut = grid.mass[1:-1][spans] if self.law.discrete else grid.mass[1:-1]
-        error = min(1.0, exposed_error(draws, threshold) + np.quantile(np.append(uncut, 0), 0.99))
-        rounding = 2 * float(np.median(grid.slack[grid.pooled(1024)].tolist() or [0.0]))
-        text = f"{draws:,} draws would have exposed a CDF error of {error + rounding:.2g}"
-        if rounding > error / 10:
-            text += f", of which {rounding:.2g} is allowed for rounding and the target's own error"
-        return f"{text}.", {"detectable_cdf_error": float(error + rounding)}
+        hidden, allowed = self.grid.hidden_error(), self.grid.allowed
+        error = min(1.0, exposed_error(draws, ks.threshold) + hidden)
+        figures = {"detectable_cdf_error": error}
+        text = f"{draws:,} draws would have exposed a CDF error of {at_least(error)}"
+        if allowed:
+            figures |= {key: ks.details[key] for key in ("measured_cdf_error", "cdf_error_bounds")}
+            text += f", of which {allowed:g} is the tolerance. As measured, {ks.message}"
+        elif hidden > error / 5:
+            text += f", of which {hidden:.2g} is allowed for rounding and the target's own error"
+        lumps = [lump for lump in self.grid.lumps if not lump.atom and lump.mass > error]
+        if lumps:
+            places = " or ".join(number(lump.centre) for lump in lumps[:3])
+            text += (
+                f". The {percent(sum(lump.mass for lump in lumps))} of the law that "
+                f"{self.precision.type.name} cannot tell from {places} is taken to lie there"
+            )
+        return f"{text}.", figures
 
     def diagnose(self, findings: Sequence[Finding]) -> str:
-        diagnosis = diagnose(findings)
+        diagnosis = diagnose(findings, self.law.value_name)
         return f"{diagnosis} {self.law.remark}".strip() if diagnosis else ""
+
+    @property
+    def apart(self) -> float:
+        """A distance that the numbers in a message must be able to show."""
+        return float(self.quartiles[2] - self.quartiles[0]) / 10 or math.inf
 
     def where(self, first: int, last: int) -> str:
         """Name the cells from `first` to `last` of the grid, as in `between 0.5 and 0.7`."""
@@ -75,7 +115,7 @@ class DrawContext(Context):
         low = x[first - 1] if first > 0 else -math.inf
         high = x[last] if last < x.size else math.inf
         if not law.discrete or math.isinf(low) or math.isinf(high):
-            return interval(low, high)
+            return interval(low, high, self.apart)
         if law.atoms is not None:
             low = law.atoms[np.searchsorted(law.atoms, low, side="right")]
         else:
@@ -90,13 +130,46 @@ class DrawContext(Context):
                 f"the target's own CDF is good only to {grid.error:.1g}, too little to judge by. "
                 "Give a more precise one, or a trusted sampler as the reference."
             )
-        printed = self.precision.decimals is not None and not self.law.discrete
-        if printed and grid.slack[np.argmin(abs(grid.cdf - 0.5))] > _COARSEST_PRINT:
-            return (
-                f"the values have {self.precision}, too coarse for the target's scale. "
-                "Print more digits, or give a discrete target."
-            )
+        remedy = "Print more digits, or give a discrete target."
+        if not self.precision.printed:
+            remedy = "Use a wider type, or a law nearer to the unit scale."
+        lump = max((lump.mass for lump in grid.lumps if not lump.atom), default=0.0)
+        swallowed = lump > 0.5 and (1 - lump) * (self.setting.draws or math.inf) < _TELLING
+        if swallowed or grid.hidden_error() - grid.allowed > 0.5:
+            have = f"have {self.precision}" if self.precision.printed else f"are {self.precision}"
+            return f"the values {have}, too coarse for the target's scale. {remedy}"
         return ""
+
+    def _refuse_contradiction(self) -> None:
+        support, law = self.setting.support, self.law
+        if support is None:
+            return
+        if law.value_name(0) is not None or law.remark:
+            raise InputError(f"a support does not apply to {law.name}. Leave it out.")
+        first = np.nextafter(support.low, -np.inf) if support.holds_low else support.low
+        last = support.high if support.holds_high else np.nextafter(support.high, -np.inf)
+        edges = np.array([first, last]) - 1e-6 * law.discrete * np.array(
+            [support.holds_low, not support.holds_high]
+        )
+        below, above = law.tails(edges.clip(max=law.reach))
+        if (outside := below[0] + above[1]) > _LEFT_OUT + self.grid.allowed + self.grid.error:
+            raise InputError(
+                f"{percent(outside)} of {law.name} lies outside the support {support}. "
+                "Correct one of them; a truncated law is a target of its own."
+            )
+
+
+def _survey(law: Law, draws: int | None) -> tuple[Survey, int]:
+    """Cells of about 64 draws; but single values, where there are draws enough to tell by those."""
+    cells = min(max(MAX_CELLS if draws is None else draws // 64, 1024), MAX_CELLS)
+    found = survey(law, cells)
+    if law.discrete and cells < found.budget and draws is not None:
+        first, last = found.x[np.searchsorted(found.below[:-1], [0.01, 0.99])]
+        values = last - first if law.atoms is None else law.atoms.size
+        if cells / 2 < values <= min(16 * draws, MAX_CELLS):
+            cells = min(2 * int(values), MAX_CELLS)
+            found = survey(law, cells)
+    return found, cells
 
 
 def _is_sorted(values: np.ndarray, grid: Grid) -> bool:
@@ -106,5 +179,5 @@ def _is_sorted(values: np.ndarray, grid: Grid) -> bool:
         return False
     runs = np.unique(x, return_counts=True)[1]
     if runs.size == 1:
-        return bool(min(grid.mass.max() + 2 * grid.slack.max(), 1) ** x.size < math.exp(-25))
+        return bool(min(grid.mass.max() + 2 * grid.blur.max(), 1) ** x.size < math.exp(-25))
     return math.lgamma(x.size + 1) - special.gammaln(runs + 1).sum() > 25

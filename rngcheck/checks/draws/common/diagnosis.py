@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from rngcheck.core.records import Finding
+from rngcheck.core.wording import number
 
 # A check whose failure names a cause, unless one of the checks beside it failed too.
 _CAUSES: tuple[tuple[str, set[str]], ...] = (
@@ -21,14 +22,43 @@ _CAUSES: tuple[tuple[str, set[str]], ...] = (
 )
 
 
-def diagnose(findings: Sequence[Finding]) -> str:
+# What rounding to a grid that was not stated can upset.
+_OF_GRID = {"ks", "moments", "tails", "cells", "chi-square", "repeats", "spikes", "inversion"}
+_OF_GRID |= {"edge-uniforms"}
+
+
+def diagnose(findings: Sequence[Finding], name: Callable[[float], str | None]) -> str:
     """One fault upsets many checks. A cause comes first, and then the strongest symptom."""
-    failed = {finding.check: finding for finding in findings if finding.verdict == "fail"}
+    found = {finding.check: finding for finding in findings}
+    failed = {check: finding for check, finding in found.items() if finding.verdict == "fail"}
+    if not failed:
+        return ""
+    strongest = min(failed.values(), key=lambda f: f.p_value or 0.0).message
+    extremes = found["tails"].details if "tails" in found else {}
+    if extremes and extremes["least"] == extremes["greatest"] and not _has_nan(failed):
+        value = name(extremes["least"]) or number(extremes["least"], 1e-9 * abs(extremes["least"]))
+        return f"every draw is {value}: the draws are constant. Is the generator ever used?"
+    rounding = found["rounding"].details if "rounding" in found else {}
+    if rounding.get("fits") and failed.keys() <= _OF_GRID:
+        return (
+            f"the draws fit the target once it is rounded to {rounding['grid']}, and fail only "
+            f"because that was not stated. If it is meant, give --precision {rounding['option']}, "
+            f"or precision={rounding['option']!r} in Python."
+        )
+    serial = failed.get("serial-correlation")
+    if serial and serial.details["cause"] and "support" not in failed and "calls" not in failed:
+        return serial.message
     if "ks" in failed and failed["ks"].details["near_miss"]:
         return failed["ks"].message
+    if serial and serial.details["cause"] == "chain":
+        return serial.message
     if {"calls", "repeats", "serial-correlation"} <= failed.keys():
         return failed["calls"].message
     for check, unless in _CAUSES:
         if check in failed and not unless & failed.keys():
             return failed[check].message
-    return min(failed.values(), key=lambda f: f.p_value or 0.0).message if failed else ""
+    return strongest
+
+
+def _has_nan(failed: dict[str, Finding]) -> bool:
+    return "support" in failed and "NaN" in failed["support"].details.get("impossible", ())

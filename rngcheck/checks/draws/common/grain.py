@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from rngcheck.numerics.precision import ULPS
 from rngcheck.targets.grid import Grid
 
 GROUPS = 32
@@ -25,13 +24,16 @@ class Grain:
         law, precision = grid.law, grid.precision
         with np.errstate(all="ignore"):
             far = np.maximum(abs(grid.x[:-1]), abs(grid.x[1:]))
-            ulp, width = precision.ulp(np.maximum(far, abs(law.magnitude))), np.diff(grid.x)
+            width = np.diff(grid.x)
             if law.discrete:
-                step = _UNEVEN * np.where(ulp > 1, 2 * ULPS * ulp, 1.0)
+                step = _UNEVEN * np.maximum(2 * grid.rounded.reach(far), 1.0)
             else:
-                step = 2 * (ULPS * ulp + precision.last_digit(far))
+                # A cell that reaches into the underflow is as coarse as that is.
+                near = np.clip(0.0, grid.x[:-1], grid.x[1:])
+                error = np.maximum(grid.rounded.error(far), grid.rounded.error(near))
+                step = 2 * error + precision.last_digit(far)
             values = np.pad((width / step).clip(1, 1e300), 1, constant_values=1)
-        most_mass = grid.mass + np.pad(grid.slack, (1, 0)) + np.pad(grid.slack, (0, 1))
+        most_mass = grid.mass + np.pad(grid.blur, (1, 0)) + np.pad(grid.blur, (0, 1))
         self.single = most_mass / values
         """The most that one value's probability can be, cell by cell."""
         level = np.floor(np.log2(_COARSEST / self.single.clip(1e-300)) / 2) + 1
