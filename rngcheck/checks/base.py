@@ -46,6 +46,11 @@ class Check(ABC):
     early: ClassVar[bool] = True
     """Whether `judge` is cheap enough to call part-way, so that a clear failure ends the run."""
 
+    of_order: ClassVar[bool] = False
+    """Whether it judges the order of the draws, which a table of counts does not have."""
+    takes_counts: ClassVar[bool] = False
+    """Whether `observe` heeds `Calls.counts`, and so takes any number of draws at one cost."""
+
     def __init__(self, context: Any) -> None:
         """Prepare for a subject, or raise `Skip`."""
         self.context = context

@@ -40,6 +40,8 @@ class Setting:
     bench: Bench | None = None
     """The sampler on its generator, for checks that call it themselves. None for data."""
     printed: bool = False
+    counted: bool = False
+    """Whether the draws come from a table of counts, and so have no places."""
     cells: Sequence[Sequence[str]] = ()
     """Some of the first printed draws as they were written: a row for each, a cell a column."""
     stated: Precision | None = None
@@ -89,6 +91,8 @@ class Calls:
     sizes: np.ndarray = field(default_factory=lambda: np.zeros(0, np.int64))
     trials: Any = None
     used: int | None = None
+    counts: np.ndarray | None = None
+    """From a table of counts, how often each value was drawn. They are then distinct and rising."""
 
 
 class Context(ABC):

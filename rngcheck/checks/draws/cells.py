@@ -21,6 +21,7 @@ class Cells(DrawCheck):
     """
 
     name = "cells"
+    takes_counts = True
 
     def observe(self, block: DrawBlock) -> Tally:
         return block.counted()

@@ -28,6 +28,7 @@ class ChiSquare(DrawCheck):
     """
 
     name = "chi-square"
+    takes_counts = True
 
     def observe(self, block: DrawBlock) -> Tally:
         return block.counted()

@@ -26,6 +26,7 @@ class Ks(DrawCheck):
     """
 
     name = "ks"
+    takes_counts = True
 
     def observe(self, block: DrawBlock) -> Tally:
         tally = block.counted()

@@ -29,6 +29,7 @@ class Moments(DrawCheck):
     """
 
     name = "moments"
+    takes_counts = True
 
     def __init__(self, context: DrawContext) -> None:
         super().__init__(context)

@@ -22,6 +22,7 @@ class Order(DrawCheck):
 
     name = "order"
     weight = 0.0
+    of_order = True
 
     @classmethod
     def applies(cls, context: DrawContext) -> bool:

@@ -25,6 +25,7 @@ class Rounding(DrawCheck):
     """
 
     name = "rounding"
+    takes_counts = True
     weight = 0.0
 
     @classmethod

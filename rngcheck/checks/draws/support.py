@@ -25,18 +25,21 @@ class Support(DrawCheck):
     """
 
     name = "support"
+    takes_counts = True
     weight = 0.0
 
     def observe(self, block: DrawBlock) -> Tally:
         faults = impossible(block.ordered, self.context.grid, self.context.setting.support)
-        if nans := block.size - block.ordered.size:
+        if nans := block.size - block.numbers:
             faults["NaN"] = np.full(nans, np.nan)
         tally: Tally = {"n": block.size, "faults": {}}
         for kind, values in faults.items():
             value = values[0]
             at = np.argmax(block.values == value if value == value else np.isnan(block.values))
             first = First(((value.item(), block.calls.start + int(at)),))
-            tally["faults"][kind] = {"count": values.size, "first": first}
+            counts = block.calls.counts
+            count = values.size if counts is None else counts[np.isin(block.values, values)].sum()
+            tally["faults"][kind] = {"count": int(count), "first": first}
         return tally
 
     def judge(self, tally: Tally, threshold: float) -> Finding:
@@ -48,9 +51,8 @@ class Support(DrawCheck):
             value, position = fault["first"].items[0]
             example = "" if kind == "NaN" else f" is {value!r}"
             verb = "is" if fault["count"] == 1 else "are"
-            parts.append(
-                f"{fault['count']:,} of {n:,} draws {verb} {kind} (draw {position + 1:,}{example})"
-            )
+            which = "one" if self.context.setting.counted else f"draw {position + 1:,}"
+            parts.append(f"{fault['count']:,} of {n:,} draws {verb} {kind} ({which}{example})")
         counts = {kind: fault["count"] for kind, fault in faults.items()}
         total = sum(counts.values())
         return self.finding("fail", "; ".join(parts) + ".", statistic=total, impossible=counts)

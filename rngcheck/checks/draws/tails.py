@@ -39,6 +39,7 @@ class Tails(DrawCheck):
     """
 
     name = "tails"
+    takes_counts = True
 
     def observe(self, block: DrawBlock) -> Tally | None:
         if not block.ordered.size:

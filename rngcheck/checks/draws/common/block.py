@@ -43,7 +43,8 @@ class Scales(Protocol):
 class DrawBlock:
     def __init__(self, calls: Calls, context: Scales) -> None:
         self.calls, self.context = calls, context
-        self.index, self.size = calls.index, len(calls.values)
+        self.index = calls.index
+        self.size = len(calls.values) if calls.counts is None else int(calls.counts.sum())
         self.values = calls.values.view(np.uint8) if calls.values.dtype == bool else calls.values
 
     @property
@@ -64,11 +65,17 @@ class DrawBlock:
     def below(self) -> np.ndarray:
         """How many draws lie at or below each edge of the grid."""
         ordered = self.ordered.astype(float, copy=False)
-        return np.searchsorted(ordered, self.context.grid.cuts, side="right")
+        at, counts = np.searchsorted(ordered, self.context.grid.cuts, "right"), self.calls.counts
+        return at if counts is None else np.append(0, np.cumsum(counts))[at]
+
+    @property
+    def numbers(self) -> int:
+        """How many draws are not NaN."""
+        return self.ordered.size if self.calls.counts is None else self.size
 
     def counted(self, edges: np.ndarray | None = None) -> dict[str, object]:
         """The tally of a check of shape: `below` at the chosen edges, out of `n`."""
-        return {"n": self.ordered.size, "below": self.below if edges is None else self.below[edges]}
+        return {"n": self.numbers, "below": self.below if edges is None else self.below[edges]}
 
     @lazy
     def ties(self) -> Ties:

@@ -22,6 +22,8 @@ class DrawCheck(Check):
 class DependenceCheck(DrawCheck):
     """A check that reads the draws in the order in which they came."""
 
+    of_order = True
+
     def __init__(self, context: DrawContext) -> None:
         super().__init__(context)
         if not context.in_order:
