@@ -51,6 +51,8 @@ class Setting:
     tolerance: float = 0.0
     """How far the CDF may be off. It excuses no dependence and no impossible value."""
     support: Interval | None = None
+    detect: float | None = None
+    """The error that a pass is asked to have been able to see."""
 
     def precision(
         self,
@@ -92,7 +94,7 @@ class Calls:
     trials: Any = None
     used: int | None = None
     counts: np.ndarray | None = None
-    """From a table of counts, how often each value was drawn. They are then distinct and rising."""
+    """How often each value was drawn, from a table of counts: distinct values, rising."""
 
 
 class Context(ABC):
@@ -132,6 +134,10 @@ class Context(ABC):
         It comes from the checks that ran, after every allowance, and is empty if none of them has
         any power. The figure under `power_key` is held to 0.5, and to `--detect`.
         """
+
+    def review(self, findings: list[Finding]) -> list[Finding]:
+        """The findings as reported: a failure that another one explains may be set aside."""
+        return findings
 
     def diagnose(self, findings: Sequence[Finding]) -> str:
         """Sum up a failure, where there is more to say than the first failing finding does."""

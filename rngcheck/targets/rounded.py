@@ -106,6 +106,7 @@ class Rounded:
             radius, printed = (room * each.error(centres) for each in (unprinted, self))
             near, around = (self._mass(centres, factor * radius) for factor in (1, 3))
             atoms = self._mass(centres, 2 * FLOAT64.spacing(centres)) > 0.9999 * near
+            atoms &= self.law.density(np.array([self.law.centre])) is None
         # A smooth density would put twice the mass of the inner third into the outer two.
         found: list[Lump] = []
         for i in np.flatnonzero((near > 2 * (around - near)) & (near > 1e-6)):

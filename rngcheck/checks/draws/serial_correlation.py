@@ -42,7 +42,7 @@ class SerialCorrelation(DependenceCheck):
         if not block.studied:
             return None
         tally: Tally = {"n": block.size}
-        for name, scores in zip(SERIES, block.scores, strict=True):
+        for name, scores in zip(SERIES, (block.wide_scores, block.scores[1]), strict=True):
             rows = np.pad(scores.series, (0, -block.size % self.length)).reshape(-1, self.length)
             spectrum = fft.rfft(rows)
             tally[name] = {

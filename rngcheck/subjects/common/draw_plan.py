@@ -47,10 +47,14 @@ class DrawPlan(Plan):
             stated=stated.coarsest(setting.stated) if stated else setting.stated,
             tolerance=options.tolerance or 0.0,
             support=options.stated_support(),
+            detect=options.detect,
         )
         checks = family(setting.target.family)
         self.checks, self.context = checks.CHECKS, checks.prepare(setting)
         self.first_look = Blocks(setting.target.cost).first if self.context.in_order else None
+
+    def review(self, findings: list[Finding]) -> list[Finding]:
+        return self.context.review(findings)
 
     def remarks(self) -> tuple[str, dict[str, Any]]:
         """What else a pass should say, and further details."""
@@ -65,7 +69,8 @@ class DrawPlan(Plan):
             return Conclusion(doubt=doubt, hint=context.diagnose(findings), details=details)
         sensitivity, figures = context.sensitivity(draws, findings)
         error = figures.get(context.power_key, 1.0)
-        doubt = context.doubt or self._too_weak(draws, error, sensitivity)
+        doubts = (each.details["doubt"] for each in findings if each.details.get("doubt"))
+        doubt = context.doubt or next(doubts, "") or self._too_weak(draws, error, sensitivity)
         if error > NO_POWER:
             figures.pop(context.power_key, None)
             ran = ", ".join(each.check for each in findings if each.verdict != "skipped")

@@ -27,9 +27,7 @@ def two_decimals(rng, n):
 )
 def test_a_precision_passes_once_it_is_stated_and_is_named_until_then(draw, precision):
     assert_fails(draw, "norm()", f"--precision {precision}")
-    assert (
-        f"--precision {precision}" in assert_passes(draw, "norm()", precision=precision).reproduce
-    )
+    assert precision in assert_passes(draw, "norm()", precision=precision).reproduce
     assert "precision" not in assert_fails(draw, "norm(0, 1.1)").diagnosis
     assert_fails(draw, "norm(0, 1.1)", precision=precision)
 

@@ -104,6 +104,12 @@ class DrawBlock:
         first, second = (self._centred(table) for table in self.context.ranks.tables)
         return first, second
 
+    @property
+    def wide_scores(self) -> Scores:
+        """The normal scores, cut off no sooner for few draws than for many."""
+        ranks = self.context.ranks
+        return self.scores[0] if ranks.wide is ranks.tables[0] else self._centred(ranks.wide)
+
     def _centred(self, table: np.ndarray) -> Scores:
         share = self.histogram / self.size
         table = table - share @ table

@@ -29,8 +29,9 @@ class Ranks:
         self._table[order] = np.minimum(middle * _LEVELS, _LEVELS - 1)
 
         # The tail bounds pay for the largest score, which few draws cannot afford.
-        limit = 1.3 if draws is not None and draws < 10_000 else 2.5
-        scores = special.ndtri((np.arange(_LEVELS) + 0.5) / _LEVELS).clip(-limit, limit)
+        self.wide = special.ndtri((np.arange(_LEVELS) + 0.5) / _LEVELS).clip(-2.5, 2.5)
+        """The normal score of each code, for a bound that does not."""
+        scores = self.wide.clip(-1.3, 1.3) if draws is not None and draws < 10_000 else self.wide
         self.tables = scores, scores**2
         """The normal score of each code, and its square."""
         below = np.cumsum(np.bincount(self.codes(x), minlength=_LEVELS)) / x.size
