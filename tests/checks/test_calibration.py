@@ -9,12 +9,35 @@ from rngcheck.checks.batteries import all_checks
 from rngcheck.numerics import bounds
 from rngcheck.numerics.multinomial import binomial_scores, fit_cells
 
+RUNS = 200
+
+
+def too_small(by_case):
+    """Whether small p-values are too common, or all are too small together by Fisher's method."""
+    together = stats.combine_pvalues(np.concatenate(list(by_case.values()))).pvalue
+    return bool(calibration.miscalibrated(by_case)) or together < calibration.SURPRISING
+
 
 @pytest.mark.parametrize("family", calibration.FAMILIES)
 def test_every_statistical_check_is_uniform_or_conservative(family):
-    found = calibration.p_values(family, 80)
+    found = calibration.p_values(family, RUNS)
     assert {check.name for check in all_checks()[family] if check.weight} <= found.keys()
-    assert [check for check, p in found.items() if calibration.miscalibrated(p)] == []
+    assert [check for check, p in found.items() if too_small(p)] == []
+
+
+UNIFORM = (np.arange(RUNS) + 0.5) / RUNS
+SLIPS = {
+    "a tail that is not doubled": UNIFORM / 2,
+    "the least of two tests": 1 - np.sqrt(1 - UNIFORM),
+    "a variance that is a third too small": 2
+    * stats.norm.sf(stats.norm.isf(UNIFORM / 2) * 1.5**0.5),
+}
+
+
+@pytest.mark.parametrize("slip", SLIPS)
+def test_that_many_p_values_show_a_common_slip(slip):
+    assert too_small({slip: SLIPS[slip]})
+    assert not too_small({"sound": UNIFORM})
 
 
 def test_whole_audits_keep_to_alpha():
@@ -51,11 +74,18 @@ def test_chi_square_is_uniform_even_when_most_cells_are_empty():
     assert stats.kstest(p_values, "uniform").pvalue > 1e-3
 
 
-def test_exact_tails_match_scipy_far_out():
-    assert bounds.binomial_at_least(700, 1000, 0.5) == pytest.approx(stats.binom.sf(699, 1000, 0.5))
-    assert bounds.binomial_at_most(3, 10**6, 1e-4) == pytest.approx(stats.binom.cdf(3, 10**6, 1e-4))
-    assert bounds.poisson_at_least(40, 2.0) == pytest.approx(stats.poisson.sf(39, 2.0))
-    assert bounds.poisson_at_most(2, 90.0) == pytest.approx(stats.poisson.cdf(2, 90.0))
+@pytest.mark.parametrize(
+    ("tail", "arguments", "law", "values"),
+    [
+        (bounds.binomial_at_least, (700, 1000, 0.5), stats.binom(1000, 0.5), range(700, 1001)),
+        (bounds.binomial_at_most, (3, 10**6, 1e-4), stats.binom(10**6, 1e-4), range(4)),
+        (bounds.poisson_at_least, (40, 2.0), stats.poisson(2.0), range(40, 100)),
+        (bounds.poisson_at_most, (2, 90.0), stats.poisson(90.0), range(3)),
+    ],
+)
+def test_exact_tails_are_sums_of_their_terms_far_out(tail, arguments, law, values):
+    # These are near 1e-37, so `approx` must not add its absolute tolerance.
+    assert tail(*arguments) == pytest.approx(law.pmf(values).sum(), rel=1e-8, abs=0)
 
 
 @pytest.mark.parametrize(("n", "p"), [(30, 0.5), (10**6, 0.5), (10**6, 1e-6)])

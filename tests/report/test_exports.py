@@ -80,9 +80,19 @@ def test_markdown_puts_the_verdict_and_failures_first():
     assert sorted(wanted, key=text.index) == wanted
 
 
-def test_markdown_of_a_huge_audit_fits_a_job_summary():
-    text = render_markdown(audit(*[subject(verdict="fail")] * 20_000))
-    assert len(text) < 2**20 and "19,500 more" in text
+too_wide = pytest.mark.xfail(strict=True, reason="the rows are limited in number, not in bytes")
+
+
+@pytest.mark.parametrize(
+    "diagnosis",
+    ["tails is off", "\U0001f3b2" * 400, pytest.param("\U0001f3b2" * 600, marks=too_wide)],
+    ids=len,
+)
+def test_markdown_of_a_huge_audit_fits_a_job_summary(diagnosis):
+    text = render_markdown(audit(*[subject(verdict="fail", diagnosis=diagnosis)] * 20_000))
+    assert len(text.encode()) <= 2**20
+    shown = sum(line.startswith("| `polar") for line in text.splitlines())
+    assert shown and f"{20_000 - shown:,} more" in text
 
 
 @hostile
