@@ -75,10 +75,12 @@ def find_precision(
 def narrower_type(values: np.ndarray, than: FloatType) -> FloatType | None:
     """The narrowest type that holds all of these values, if they are enough to tell."""
     x = np.unique(abs(values[np.isfinite(values)].astype(float)))
-    if x.size < _ENOUGH or (x == np.rint(x)).all():
-        return None
-    narrower = (each for each in (BFLOAT16, FLOAT16, FLOAT32) if each.bits < than.bits)
-    return next((each for each in narrower if (each.nearest(x) == x).all()), None)
+    for kind in (BFLOAT16, FLOAT16, FLOAT32):
+        # Small whole numbers are in every type.
+        telling = (x != np.rint(x)) | (x > 2.0**kind.bits)
+        if kind.bits < than.bits and telling.sum() >= _ENOUGH and (kind.nearest(x) == x).all():
+            return kind
+    return None
 
 
 def _shortest(x: np.ndarray) -> tuple[int, int, np.ndarray] | None:
@@ -142,17 +144,13 @@ def _as_written(guess: Precision, cells: Sequence[str]) -> Precision:
 
 
 def _with_type(found: Precision, x: np.ndarray, places: np.ndarray, text: bool) -> Precision:
-    """Add the type that the values prove, or that their few digits could hide."""
+    """Add the type that the values prove. Printed ones are single unless they prove otherwise."""
     for kind in (BFLOAT16, FLOAT16, FLOAT32) if text else (FLOAT32,):
-        fits = (abs(kind.nearest(x) - x) <= 0.51 * places + np.spacing(x)).all()
+        if not (abs(kind.nearest(x) - x) <= 0.51 * places + np.spacing(x)).all():
+            continue
         telling = (places < 0.7 * kind.spacing(x)).sum()
-        if fits and telling >= _ENOUGH * (1 + found.printed):
+        if telling >= _ENOUGH * (1 + found.printed) or (
+            kind == FLOAT32 and (text or found.printed)
+        ):
             return replace(found, type=kind, widened=not found.printed)
-        if fits and kind is FLOAT32 and found.printed and _hides(found, x):
-            return replace(found, type=kind)
     return found
-
-
-def _hides(printed: Precision, x: np.ndarray) -> bool:
-    """Whether the last digit is too coarse to show single precision, in most of the values."""
-    return not x.size or bool(np.median(printed.last_digit(x) / FLOAT32.spacing(x)) > 0.7)

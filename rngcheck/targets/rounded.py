@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -31,6 +32,14 @@ class Rounded:
     law: Law
     precision: Precision
 
+    @functools.cached_property
+    def _terms(self) -> float:
+        """A value near 0 may be a difference of others, as 3 * 0.1 - 0.3 is."""
+        atoms = self.law.atoms
+        if atoms is None:
+            return abs(self.law.magnitude)
+        return float(min(abs(atoms).max(), 16 * np.diff(atoms).min(initial=np.inf)))
+
     def error(self, x: np.ndarray) -> np.ndarray:
         """How far rounding may move a draw at x."""
         return self.precision.error(x, self.law.magnitude, self.law.spread)
@@ -43,7 +52,8 @@ class Rounded:
         values, precision = np.nan_to_num(values), self.precision
         if not self.law.whole:
             # A table's values may themselves have been worked out, or written, to 12 digits.
-            return self.error(values) + 1e-12 * abs(values)
+            terms = np.maximum(abs(values), self._terms)
+            return precision.error(values, terms, self.law.spread) + 1e-12 * terms
         size = np.maximum(abs(values), abs(self.law.magnitude))
         ulp, digit = precision.ulp(size), precision.last_digit(values)
         held = (ulp <= 1) | (size <= 2.0**precision.bits)

@@ -19,6 +19,7 @@ from rngcheck.numerics.bounds import bennett, bonferroni
 
 _CLASSES = ((1, 1), (2, 8), (9, 128), (129, 2**62))
 _KEPT = 4096
+_EQUAL_POSITIONS = "at equal positions of successive"
 _NORMAL_ENOUGH = 1000
 
 
@@ -79,12 +80,14 @@ class SuccessiveCalls(DependenceCheck):
     def judge(self, tally: Tally, threshold: float) -> Finding:
         if not tally.get("products"):
             raise Skip("the sampler was not asked for draws in batches")
-        rng, tests = self.context.setting.rng(4), []
+        rng, tests, alike = self.context.setting.rng(4), [], []
         for (name, link), (total, variance) in tally["products"].items():
             p_value = 2 * float(bennett(abs(total), variance, tally["step"].value))
             sigmas = total / np.sqrt(max(variance, 1e-300))
             fault = f"{name} {link} are correlated, by {sigmas:+.1f} standard errors"
             tests.append((p_value, fault, "Is the generator seeded anew, or a buffer reused?"))
+            if link.startswith(_EQUAL_POSITIONS) and sigmas > 0:
+                alike.append(tests[-1])
         for (half, calls), rows in tally["counts"].items():
             counts, sizes = np.array(rows.items, np.int64).reshape(-1, 2).T
             p_value, ratio = scatter(counts, sizes, rng)
@@ -94,9 +97,13 @@ class SuccessiveCalls(DependenceCheck):
         for name, rows in tally["means"].items():
             tests.append(_too_steady(name, np.array(rows.items).reshape(-1, 2)))
         p_value, worst = bonferroni([test[0] for test in tests])
-        _, fault, hint = tests[worst]
+        # Calls that repeat each other upset every other test here.
+        repeated = min(alike, key=lambda test: test[0], default=(1.0, "", ""))
+        cause = "repeated calls" * bool(repeated[0] * len(tests) <= threshold)
+        own, fault, hint = repeated if cause else tests[worst]
         fine = "calls of every size are independent of each other"
-        return self.decide(p_value, threshold, fine=fine, fault=fault, hint=hint)
+        p_value = max(p_value, min(own * len(tests), 1.0))
+        return self.decide(p_value, threshold, fine=fine, fault=fault, hint=hint, cause=cause)
 
 
 def _too_steady(name: str, rows: np.ndarray) -> tuple[float, str, str]:
@@ -129,4 +136,4 @@ def _links(
         size = int(sizes[first])
         run = series[starts[first] : starts[stop - 1] + size]
         if stop - first > 1:
-            yield f"at equal positions of successive {_sized(size)}", run[:-size], run[size:]
+            yield f"{_EQUAL_POSITIONS} {_sized(size)}", run[:-size], run[size:]

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from random_subjects import written
 from scipy import special, stats
 from verdicts import assert_fails, assert_passes, audited
 
@@ -52,6 +53,15 @@ SOUND = {
         dict.fromkeys(range(0, 10_000, 2), 1),
     ),
     "fractions": (lambda rng, n: rng.choice(F32([0.1, 0.7]), n, p=[0.2, 0.8]), {0.1: 1, 0.7: 4}),
+    "a zero that is a difference": (
+        lambda rng, n: rng.integers(11, size=n) * 0.1 - 0.3,
+        dict.fromkeys(np.arange(-3, 8) / 10, 1),
+    ),
+    "a table that was once single": (
+        lambda rng, n: rng.choice(F32([0.1, 0.7]).astype(float), n),
+        {0.1: 1, 0.7: 1},
+    ),
+    "a fractional offset": (lambda rng, n: rng.poisson(3, n) + 0.1, "poisson(3, loc=0.1)"),
     "labels": (lambda rng, n: rng.choice(["a", "b"], n, p=[0.25, 0.75]), {"a": 1, "b": 3}),
     "censored": (
         lambda rng, n: np.maximum(rng.standard_normal(n), 0),
@@ -103,6 +113,26 @@ def test_printed_precision_is_part_of_the_null_hypothesis(tmp_path, form, dtype,
     x = np.random.default_rng(0).normal(loc, 1, 100_000).astype(dtype)
     assert_passes(printed(tmp_path, x, form), f"norm({loc})")
     assert_fails(printed(tmp_path, x, form), f"norm({loc}, 1.2)")
+
+
+@pytest.mark.parametrize(
+    ("draw", "form", "target"),
+    [
+        (lambda rng, n: rng.gamma(0.05, size=n).astype(F32), "{:g}".format, "gamma(0.05)"),
+        (lambda rng, n: rng.poisson(5e6, n), "{:g}".format, "poisson(5e6)"),
+        (lambda rng, n: rng.normal(1e8, 300, n), lambda x: written(x, "R"), "norm(1e8, 300)"),
+        (lambda rng, n: rng.normal(1e6, 30, n), "{:g}".format, "norm(1e6, 30)"),
+        (lambda rng, n: rng.normal(size=n).astype(F16), str, "norm()"),
+    ],
+)
+def test_other_programs_printing(tmp_path, draw, form, target):
+    assert_passes(printed(tmp_path, draw(np.random.default_rng(0), 30_000), form), target)
+
+
+def test_too_few_digits_give_no_verdict(tmp_path):
+    x = np.random.default_rng(0).random(1000)
+    result = audited(printed(tmp_path, x, "{:.0f}".format), "uniform()")
+    assert (result.verdict, "too coarse" in result.diagnosis) == ("inconclusive", True)
 
 
 def test_printed_fractions_match_a_table(tmp_path):

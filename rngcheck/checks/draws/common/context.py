@@ -52,7 +52,7 @@ class DrawContext(Context):
     def coarser(self) -> Precision | None:
         """A precision that the draws keep to, but that is not believed unless it is stated."""
         pilot, precision = self.setting.pilot[:4096], self.precision
-        if self.law.discrete or precision.printed or pilot.dtype.kind != "f":
+        if self.law.discrete or precision.printed:
             return None
         narrower = narrower_type(pilot, precision.type)
         if narrower is not None:

@@ -37,7 +37,8 @@ def diagnose(findings: Sequence[Finding], name: Callable[[float], str | None]) -
     extremes = found["tails"].details if "tails" in found else {}
     if extremes and extremes["least"] == extremes["greatest"] and not _has_nan(failed):
         value = name(extremes["least"]) or number(extremes["least"], 1e-9 * abs(extremes["least"]))
-        return f"every draw is {value}: the draws are constant. Is the generator ever used?"
+        hint = "Is a fixed value returned, or the same seed used for each draw?"
+        return f"every draw is {value}: the draws are constant. {hint}"
     rounding = found["rounding"].details if "rounding" in found else {}
     if rounding.get("fits") and failed.keys() <= _OF_GRID:
         return (
@@ -45,15 +46,12 @@ def diagnose(findings: Sequence[Finding], name: Callable[[float], str | None]) -
             f"because that was not stated. If it is meant, give --precision {rounding['option']}, "
             f"or precision={rounding['option']!r} in Python."
         )
-    serial = failed.get("serial-correlation")
-    if serial and serial.details["cause"] and "support" not in failed and "calls" not in failed:
-        return serial.message
+    # Draws that depend on each other upset the checks of shape too, whatever their law.
+    for check in ("calls", "serial-correlation"):
+        if check in failed and failed[check].details["cause"] and "support" not in failed:
+            return failed[check].message
     if "ks" in failed and failed["ks"].details["near_miss"]:
         return failed["ks"].message
-    if serial and serial.details["cause"] == "chain":
-        return serial.message
-    if {"calls", "repeats", "serial-correlation"} <= failed.keys():
-        return failed["calls"].message
     for check, unless in _CAUSES:
         if check in failed and not unless & failed.keys():
             return failed[check].message
