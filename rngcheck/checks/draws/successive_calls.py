@@ -81,12 +81,14 @@ class SuccessiveCalls(DependenceCheck):
         if not tally.get("products"):
             raise Skip("the sampler was not asked for draws in batches")
         rng, tests, alike = self.context.setting.rng(4), [], []
+        # Large calls are few, and may be alike by chance if each has a noise of its own.
+        small_calls = [f"{_EQUAL_POSITIONS} {_sized(size)}" for size in (1, 2)]
         for (name, link), (total, variance) in tally["products"].items():
             p_value = 2 * float(bennett(abs(total), variance, tally["step"].value))
             sigmas = total / np.sqrt(max(variance, 1e-300))
             fault = f"{name} {link} are correlated, by {sigmas:+.1f} standard errors"
             tests.append((p_value, fault, "Is the generator seeded anew, or a buffer reused?"))
-            if link.startswith(_EQUAL_POSITIONS) and sigmas > 0:
+            if link in small_calls and sigmas > 0:
                 alike.append(tests[-1])
         for (half, calls), rows in tally["counts"].items():
             counts, sizes = np.array(rows.items, np.int64).reshape(-1, 2).T
