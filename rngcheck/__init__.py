@@ -33,7 +33,7 @@ _HOMES = {
     "results": ("AuditResult", "Finding", "SubjectResult"),
     "samplers.trials": ("report_trials",),
 }
-_PUBLIC_MODULES = ("montecarlo", "samplers", "targets")
+_PUBLIC_MODULES = ("mcmc", "montecarlo", "samplers", "targets")
 
 
 def __getattr__(name: str) -> Any:

@@ -12,6 +12,7 @@ from rngcheck.core import defaults
 from rngcheck.core.errors import InputError
 from rngcheck.core.records import Expect
 from rngcheck.engine.auditor import Auditor, pack
+from rngcheck.engine.chain_request import RECORDS
 from rngcheck.engine.options import make_options
 from rngcheck.engine.request import Request
 from rngcheck.engine.workers import open_pool
@@ -44,7 +45,7 @@ def audit(
     name: str | None = None,
     expect: Expect = "pass",
     format: str | None = None,
-    column: str | int | None = None,
+    column: str | int | Sequence[str | int] | None = None,
     bits: int | None = None,
     rng: str | None = None,
     batch: int | None = None,
@@ -53,11 +54,12 @@ def audit(
     tolerance: float | None = None,
     support: str | None = None,
 ) -> AuditResult:
-    """Audit a sampler, a data set or a generator.
+    """Audit a sampler, a data set, a generator or a Markov chain.
 
     Args:
         subject: A sampler, as a function or a spec; or data, as an array, list, Series or
-            the path of a file. Leave it out to audit `generator` itself.
+            the path of a file; or a kernel, a posterior or chains from `rngcheck.mcmc`. Leave it
+            out to audit `generator` itself.
         target: The law that the draws should follow: a SciPy law, a spec such as "gamma(a=2.5)", a
             mapping from labels to weights, a CDF, or one built by `rngcheck.targets`. Data without
             a target is audited as a generator's outputs.
@@ -76,12 +78,13 @@ def audit(
         scheduler: "dask", or the address of a Dask cluster.
         name: The subject's name in the result.
         expect: "fail" for a subject that is known to be faulty.
-        format: The format of a data file, where that cannot be told from the file.
-        column: The column of a table that holds the draws.
+        format: The format of a data file, where that cannot be told from the file. "counts" is a
+            table or mapping of values and their counts.
+        column: The column of a table that holds the draws, or a list of them.
         bits: How many low bits of each word of the data are the generator's.
         rng: What the sampler takes, where that cannot be told: "numpy", "legacy", "python",
             "torch", "jax" or "seed".
-        batch: The most draws to ask for in one call.
+        batch: The most draws to ask for in one call. A kernel gets exactly so many states.
         statistic: A function of one draw, or its spec. Its values are judged in place of the draws.
         precision: What the draws were rounded to: "float16", "bfloat16", "float32", digits as in
             "6g" or decimals as in "2f". By default their dtype, or their printed digits.
@@ -99,11 +102,13 @@ def audit(
         {"alpha": alpha, "strict": strict, "timeout": timeout, "rng": rng, "batch": batch},
         {"precision": precision, "tolerance": tolerance, "support": support},
     )
-    is_data = _is_data(subject)
+    is_chain = isinstance(subject, RECORDS)
+    is_data = not is_chain and _is_data(subject, format)
     generators = generator if isinstance(generator, list | tuple) else [generator]
     subjects = Request(
         generators=[] if generator is None else generators,
-        samplers=[] if subject is None or is_data else [subject],
+        samplers=[] if subject is None or is_data or is_chain else [subject],
+        record=subject if is_chain else None,
         data=subject if is_data else None,
         target=target,
         reference=reference,
@@ -136,7 +141,11 @@ def assert_distribution(subject: Any, target: Any = None, **options: Any) -> Aud
     It takes the arguments of `audit`. An audit without a verdict does not pass.
     """
     __tracebackhide__ = True
-    if target is None and options.get("reference") is None and _is_data(subject):
+    if (
+        target is None
+        and options.get("reference") is None
+        and _is_data(subject, options.get("format"))
+    ):
         raise InputError("data needs a target, as in assert_distribution(draws, 'norm()').")
     return _asserted(audit(subject, target, **options))
 
@@ -158,7 +167,9 @@ def _asserted(result: AuditResult) -> AuditResult:
     return result
 
 
-def _is_data(subject: Any) -> bool:
+def _is_data(subject: Any, format: str | None = None) -> bool:
+    if format is not None and subject is not None and not callable(subject):
+        return True
     if isinstance(subject, str):
         return os.path.isfile(subject) and subject not in SAMPLERS and not subject.endswith(".py")
     return isinstance(subject, os.PathLike | Sequence) or hasattr(subject, "__array__")

@@ -31,20 +31,59 @@ def audit(
         _option("--reference", metavar="SPEC", help="A trusted sampler, in place of a target."),
     ] = None,
     data: Annotated[
-        str | None, _option("--data", metavar="PATH", help="A file of draws; - is standard input.")
+        list[str] | None,
+        _option("--data", metavar="PATH", help="A file of draws; - is standard input."),
     ] = None,
     command: Annotated[
         str | None,
         _option("--command", metavar="TEXT", help="A program to read; may use {seed} and {n}."),
     ] = None,
     format: Annotated[
-        str | None, _option("--format", metavar="NAME", help="The data's format, as in u32 or f64.")
+        str | None,
+        _option("--format", metavar="NAME", help="The data's format, as in u32, f64 or counts."),
     ] = None,
     column: Annotated[
-        str | None, _option("--column", metavar="NAME", help="The column of draws, or all.")
+        str | None,
+        _option(
+            "--column",
+            metavar="NAME",
+            help="A name, a position, a list a,b,c, a range 2-7, or all.",
+        ),
     ] = None,
     bits: Annotated[
         int | None, _option("--bits", metavar="N", help="The low bits of each word that hold data.")
+    ] = None,
+    kernel: Annotated[
+        str | None,
+        _option("--kernel", metavar="SPEC", help="An MCMC step, as in file.py:step."),
+    ] = None,
+    steps: Annotated[
+        str | None, _option("--steps", metavar="N", help="The kernel's steps from each start.")
+    ] = None,
+    fit: Annotated[
+        str | None,
+        _option("--fit", metavar="SPEC", help="A posterior sampler, fit(rng, data, n)."),
+    ] = None,
+    fit_draws: Annotated[
+        str | None, _option("--fit-draws", metavar="N", help="The draws to ask of each fit.")
+    ] = None,
+    prior: Annotated[
+        str | None,
+        _option("--prior", metavar="SPEC", help="prior(rng), for a kernel or a fit."),
+    ] = None,
+    simulate: Annotated[
+        str | None,
+        _option("--simulate", metavar="SPEC", help="simulate(rng, theta), which draws data."),
+    ] = None,
+    log_likelihood: Annotated[
+        str | None,
+        _option("--log-likelihood", metavar="SPEC", help="Judge this of (theta, data) too."),
+    ] = None,
+    chain: Annotated[
+        bool, _option("--chain", help="Each --data is a chain of one MCMC run.")
+    ] = False,
+    warmup: Annotated[
+        str | None, _option("--warmup", metavar="N", help="Draws to drop from each chain's start.")
     ] = None,
     rng: Annotated[
         str | None,
@@ -119,7 +158,7 @@ def audit(
     ] = None,
     quiet: Annotated[bool, _option("-q", "--quiet", help="Print only what went wrong.")] = False,
 ) -> None:
-    """Audit generators, samplers or data.
+    """Audit generators, samplers, data or Markov chains.
 
     With nothing named, this runs ./rngcheck.toml, or [tool.rngcheck] in pyproject.toml, or else the
     built-in audit. Several --generator and --sampler give every pair.
@@ -138,7 +177,10 @@ def audit(
     named |= {"reference": reference, "command": command, "format": format, "column": column}
     options: dict[str, Any] = {"battery": battery, "checks": checks or None, "draws": draws}
     options |= {"detect": detect, "seed": seed, "alpha": alpha, "timeout": timeout}
-    named |= {"data": data, "bits": bits, "statistic": statistic}
+    named |= {"data": data[0]} if data and len(data) == 1 else {"paths": data}
+    named |= {"bits": bits, "statistic": statistic, "chain": chain or None, "warmup": warmup}
+    named |= {"kernel": kernel, "steps": steps, "fit": fit, "fit_draws": fit_draws}
+    named |= {"prior": prior, "simulate": simulate, "log_likelihood": log_likelihood}
     options |= {"rng": rng, "batch": batch, "precision": precision}
     options |= {"tolerance": tolerance, "support": support}
     code = run_audit(

@@ -26,8 +26,12 @@ MAX_BYTES = 2**22
 MAX_SUBJECTS = 10_000
 
 _OPTIONS = {field.name for field in dataclasses.fields(Options)}
-_SPECS = ("generator", "sampler", "target", "reference", "statistic")
-_TEXTS = ("name", "expect", "data", "command", "format", "column", "bits", *_SPECS)
+# A bare spec of these takes all of a grid's values as its arguments.
+_GRIDDED = ("sampler", "target", "reference", "kernel", "fit")
+_SPECS = ("generator", "statistic", "prior", "simulate", "log_likelihood", *_GRIDDED)
+_NUMBERS = ("column", "bits", "steps", "fit_draws", "warmup")
+_SEVERAL = ("sampler", "generator", "data")
+_TEXTS = ("name", "expect", "data", "command", "format", *_NUMBERS, *_SPECS)
 
 
 def find_audit_file() -> Path:
@@ -60,7 +64,7 @@ def read_audit_file(path: Path, overrides: dict[str, Any]) -> list[Subject]:
     subjects: list[Subject] = []
     for number, entry in enumerate(entries, 1):
         try:
-            _require_keys(entry, {*_OPTIONS, *_TEXTS, "grid"})
+            _require_keys(entry, {*_OPTIONS, *_TEXTS, "grid", "chain"})
             own = {key: entry[key] for key in entry.keys() & _OPTIONS}
             options = make_options(common, own, overrides)
             for request in _requests(entry, path.parent):
@@ -108,7 +112,7 @@ def _section(table: dict[str, Any]) -> dict[str, Any] | None:
 
 def _require_keys(table: dict[str, Any], valid: set[str]) -> None:
     for key in table:
-        if key in _TEXTS and key not in valid:
+        if key in (*_TEXTS, "chain") and key not in valid:
             raise InputError(f"the key {key!r} belongs to a subject. Put it under [[subjects]].")
         if key not in valid:
             raise unknown("key", key, valid)
@@ -126,17 +130,19 @@ def _grid(entry: dict[str, Any]) -> dict[str, list[Any]]:
 
 
 def _count(entry: dict[str, Any]) -> int:
-    axes = [*_grid(entry).values(), *(_listed(entry.get(k)) for k in ("sampler", "generator"))]
+    axes = [*_grid(entry).values(), *(_listed(entry.get(k)) for k in _SEVERAL)]
     return math.prod(max(1, len(axis)) for axis in axes)
 
 
 def _requests(entry: dict[str, Any], folder: Path) -> Iterator[Request]:
     texts = {key: _listed(entry[key]) for key in _TEXTS if key in entry}
     for key, given in texts.items():
-        several = key in ("sampler", "generator")
-        kinds = str | int if key in ("column", "bits") else str
+        several = key in _SEVERAL
+        kinds = str | int if key in _NUMBERS else str
         if not all(isinstance(text, kinds) for text in given) or (len(given) != 1 and not several):
             raise InputError(f"{key} must be text in quotes{', or a list of such' * several}.")
+    if not isinstance(chain := entry.get("chain", False), bool):
+        raise InputError(f"chain must be true or false, not {chain!r}.")
     grid = _grid(entry)
     for point in itertools.product(*grid.values()):
         values, used = dict(zip(grid, point, strict=True)), set[str]()
@@ -147,22 +153,18 @@ def _requests(entry: dict[str, Any], folder: Path) -> Iterator[Request]:
         for key in values.keys() - used:
             raise InputError(f"nothing uses the grid's {key!r}. Write {{{key}}} in a spec.")
         generators, samplers = filled.pop("generator", []), filled.pop("sampler", [])
+        paths = filled.pop("data") if "data" in filled and len(filled["data"]) != 1 else []
         rest: dict[str, Any] = {key: each[0] for key, each in filled.items()}
         if "bits" in rest:
             rest["bits"] = parse_count(rest["bits"], "bits")
         if "name" in rest and rest["name"] == entry["name"] and values:
             rest["name"] += f" ({', '.join(f'{key}={value}' for key, value in values.items())})"
-        yield Request(generators=generators, samplers=samplers, **rest)
+        yield Request(generators=generators, samplers=samplers, paths=paths, chain=chain, **rest)
 
 
 def _filled(key: str, text: str, values: dict[str, Any], used: set[str]) -> str:
     """Put in the grid's values: at each {name}, or all of them in a spec that has no brackets."""
-    if (
-        key in _SPECS
-        and key not in ("generator", "statistic")
-        and values
-        and not re.search(r"[({]", text)
-    ):
+    if key in _GRIDDED and values and not re.search(r"[({]", text):
         text += f"({', '.join(f'{name}={{{name}}}' for name in values)})"
 
     def value(match: re.Match[str]) -> str:

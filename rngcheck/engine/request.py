@@ -10,6 +10,7 @@ from typing import Any
 from rngcheck.adapters.plugins import resolve
 from rngcheck.core.errors import InputError, unknown
 from rngcheck.core.records import Expect
+from rngcheck.engine.chain_request import ChainRequest
 from rngcheck.inputs import Input
 from rngcheck.subjects.base import Subject
 from rngcheck.subjects.common.naming import label
@@ -21,7 +22,7 @@ from rngcheck.subjects.word_data import WordDataSubject
 
 
 @dataclass(frozen=True, kw_only=True)
-class Request:
+class Request(ChainRequest):
     """Several generators and samplers stand for every pair of them."""
 
     generators: Sequence[Any] = ()
@@ -29,6 +30,8 @@ class Request:
     target: Any = None
     reference: Any = None
     data: Any = None
+    paths: Sequence[str] = ()
+    """Several files in place of `data`: each a subject, or together the chains of one."""
     command: str | None = None
     format: str | None = None
     column: Any = None
@@ -39,11 +42,26 @@ class Request:
 
     def subjects(self, options: Options) -> list[Subject]:
         """Build the subjects, and refuse whatever can be seen to be wrong before they run."""
+        if self.expect not in ("pass", "fail"):
+            raise unknown("value of expect", self.expect, ["pass", "fail"])
+        if self.target is not None and self.reference is not None:
+            raise InputError("a target and a reference each say what the law is. Give only one.")
+        chain = self._chain_subject(self)
+        found = [chain] if chain else self._independent_subjects()
+        subjects = [
+            kind(name=self._named(name, len(found)), options=options, expect=self.expect, **fields)
+            for kind, name, fields in found
+        ]
+        for subject in subjects:
+            subject.validate()
+        return subjects
+
+    def _independent_subjects(self) -> list[tuple[type[Subject], str, dict[str, Any]]]:
         self._refuse_conflicts()
         law = {"target": self.target, "reference": self.reference}
         found: list[tuple[type[Subject], str, dict[str, Any]]] = []
-        if self._reads:
-            source = Input(self.data, self.command, self.format, self.column, self.bits)
+        for data in (self.paths or [self.data]) if self._reads else ():
+            source = Input(data, self.command, self.format, self.column, self.bits)
             source.validate()
             if self._has_law:
                 found.append((DataSubject, source.name, {"input": source, **law}))
@@ -60,17 +78,11 @@ class Request:
             found.append((SamplerSubject, label(sampler) + on, fields))
         for generator in () if self.samplers else self.generators:
             found.append((GeneratorSubject, resolve(generator).name, {"generator": generator}))
-        subjects = [
-            kind(name=self._named(name, len(found)), options=options, expect=self.expect, **fields)
-            for kind, name, fields in found
-        ]
-        for subject in subjects:
-            subject.validate()
-        return subjects
+        return found
 
     @property
     def _reads(self) -> bool:
-        return self.data is not None or self.command is not None
+        return self.data is not None or self.command is not None or bool(self.paths)
 
     @property
     def _has_law(self) -> bool:
@@ -80,10 +92,8 @@ class Request:
         return default if not self.name else self.name if count == 1 else f"{self.name}: {default}"
 
     def _refuse_conflicts(self) -> None:
-        if self.expect not in ("pass", "fail"):
-            raise unknown("value of expect", self.expect, ["pass", "fail"])
-        if self.target is not None and self.reference is not None:
-            raise InputError("a target and a reference each say what the law is. Give only one.")
+        if list(self.paths).count("-") > 1:
+            raise InputError("standard input can be read only once. Give - only once.")
         if self._reads and (self.samplers or self.generators):
             raise InputError("data is audited by itself. Leave out the sampler and the generator.")
         if not self._reads and any(x is not None for x in (self.format, self.column, self.bits)):
