@@ -1,37 +1,32 @@
-"""Arrays, lists, Series and DataFrames in memory."""
+"""Arrays, tensors, lists and Series in memory."""
 
 from __future__ import annotations
 
 import math
 import numbers
 from collections.abc import Iterator, Mapping
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
-from rngcheck.inputs.cells import EXACT
+from rngcheck.inputs.cells import EXACT, complaint, to_array
 from rngcheck.inputs.columns import choose_columns, refuse_wide
 from rngcheck.inputs.pieces import Numbers
 from rngcheck.inputs.reading import ALL, Reading, quoted
 from rngcheck.inputs.tensors import from_tensor
 from rngcheck.numerics.precision import TYPES, Precision
 
-_SAMPLE = 100
+SAMPLE = 100
 
 
 def read_array(data: Any, reading: Reading) -> Iterator[np.ndarray]:
     """Read values from Python. The caller's array is never written to."""
     reading.format = "array"
-    if hasattr(data, "columns") and hasattr(data, "iloc"):
-        names = [str(name) for name in data.columns]
-        sample = [list(map(str, row)) for row in data.head(_SAMPLE).itertuples(index=False)]
-        chosen = choose_columns(names, sample, reading)
-        yield _interleave([_as_array(data.iloc[:, i], reading) for i in chosen], reading)
-        return
     data, precision = _from_tensors(data)
     if precision:
         reading.types = [precision]
-    array = _as_array(data, reading)
+    array = as_array(data, reading)
     rows = array.reshape(table_shape(array.shape, reading))
     yield from pick(iter([rows]), reading)
 
@@ -39,6 +34,13 @@ def read_array(data: Any, reading: Reading) -> Iterator[np.ndarray]:
 def table_shape(shape: tuple[int, ...], reading: Reading) -> tuple[int, int]:
     """An array's shape as rows and columns. A row vector is one column, as in MATLAB."""
     size = math.prod(shape)
+    axes = [n for n in shape[1:] if n > 1]
+    stacked = size and len(reading.shape) > 1 and len(axes) > 1 and reading.wanted is None
+    if stacked and axes != [n for n in reading.shape if n > 1]:
+        raise reading.error(
+            f"its shape is {shape}, and a draw of this target has shape {reading.shape}. "
+            "The first axis must count the draws: numpy.moveaxis can put it there."
+        )
     if size == 0 or (
         size in (*shape, 1) and not (reading.width and shape[-1:] == (reading.width,))
     ):
@@ -59,10 +61,12 @@ def pick(blocks: Iterator[np.ndarray], reading: Reading) -> Iterator[np.ndarray]
             continue
         refuse_wide(block.shape[1], reading)
         if chosen is None:
-            rows = block[:_SAMPLE, 0] if names else block[:_SAMPLE]
-            chosen = choose_columns(names, [list(map(str, row)) for row in rows.tolist()], reading)
+            rows = block[:SAMPLE, 0] if names else block[:SAMPLE]
+            chosen = choose_columns(
+                names, [list(map(as_text, row)) for row in rows.tolist()], reading
+            )
         columns = [block[names[i]][:, 0] if names else block[:, i] for i in chosen]
-        yield _interleave(columns, reading)
+        yield interleave(columns, reading)
 
 
 def usable(values: np.ndarray, reading: Reading) -> np.ndarray:
@@ -79,7 +83,7 @@ def usable(values: np.ndarray, reading: Reading) -> np.ndarray:
         raise reading.error(f"its dtype is {values.dtype}. Draws must be real numbers.")
     items = values.tolist()
     for index, item in enumerate(items):
-        if not isinstance(item, numbers.Real | np.bool_):
+        if not isinstance(item, numbers.Real | np.bool_ | Decimal):
             raise reading.error(
                 f"{quoted(str(item))} ({type(item).__name__}) is not a real number. "
                 "Convert or remove it.",
@@ -89,7 +93,19 @@ def usable(values: np.ndarray, reading: Reading) -> np.ndarray:
     return Numbers(reading).settle([np.array(exact, dtype=object)])[0]
 
 
-def _interleave(columns: list[np.ndarray], reading: Reading) -> np.ndarray:
+def as_text(item: Any) -> str:
+    """One item of a column, which may be a list or an array."""
+    if isinstance(item, list | tuple) or (isinstance(item, np.ndarray) and item.ndim):
+        return f"({', '.join(map(as_text, item))})"
+    return str(item)
+
+
+def interleave(columns: list[np.ndarray], reading: Reading) -> np.ndarray:
+    """The values of these columns, row by row."""
+    if reading.counted:
+        return np.array([list(map(as_text, column)) for column in columns], object).T.ravel()
+    if reading.packed:
+        return _unpacked(columns[0], reading)
     columns = [usable(column, reading) for column in columns]
     if len({column.dtype for column in columns}) > 1:
         narrow = [column.dtype in (np.float16, np.float32) for column in columns]
@@ -103,6 +119,16 @@ def _interleave(columns: list[np.ndarray], reading: Reading) -> np.ndarray:
     return values.ravel()
 
 
+def _unpacked(column: np.ndarray, reading: Reading) -> np.ndarray:
+    """The values of a column whose every item is a whole draw."""
+    if column.dtype.kind in "UT" or isinstance(column[0], str):
+        values = to_array(list(map(str, column)), lambda i: f"index {i:,}", reading)
+        return values if reading.labels else Numbers(reading).settle([values])[0]
+    while column.dtype == object and isinstance(column.flat[0], list | tuple | np.ndarray):
+        column = as_array([list(item) for item in column.flat], reading)
+    return usable(column.ravel(), reading)
+
+
 def _from_tensors(data: Any) -> tuple[Any, Precision | None]:
     """A tensor, or a list of them as a loop collects it."""
     if not (isinstance(data, list | tuple) and data and hasattr(data[0], "dtype")):
@@ -112,7 +138,14 @@ def _from_tensors(data: Any) -> tuple[Any, Precision | None]:
     return [from_tensor(item)[0] for item in data], from_tensor(data[0])[1]
 
 
-def _as_array(data: Any, reading: Reading) -> np.ndarray:
+def as_array(data: Any, reading: Reading, where: str = "") -> np.ndarray:
+    """A NumPy array with the very same values."""
+    # Arrow and polars would hand a missing value on as NaN, which is a draw.
+    nulls = getattr(data, "null_count", 0)
+    if nulls() if callable(nulls) else nulls:
+        raise reading.error(complaint("null"), where)
+    if reading.labels and not (reading.width or reading.counted) and isinstance(data, list):
+        data = [as_text(item) if isinstance(item, tuple) else item for item in data]
     if np.ma.is_masked(data):
         raise reading.error("some of its values are masked. Pass data.compressed() to omit them.")
     if isinstance(data, Mapping | bytes) or not hasattr(data, "__len__"):

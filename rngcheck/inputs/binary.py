@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import math
 import re
 import tokenize
@@ -37,6 +38,8 @@ def read_raw(stream: Stream, dtype: np.dtype, reading: Reading) -> Iterator[np.n
         if not reading.words and dtype.itemsize > 1:
             raise reading.error(not_raw)
         reading.remark(f"this looks like text, not raw {reading.format}; if so, leave out --format")
+    if reading.words and dtype.itemsize == 1 and not reading.stated_bits:
+        _refuse_narrow_samples(stream.peek(4096), reading)
     reading.bits = None if dtype.kind == "f" else 8 * dtype.itemsize
     for size in piece_sizes():
         values, extra = _fill(stream, dtype, size // dtype.itemsize)
@@ -52,6 +55,16 @@ def read_raw(stream: Stream, dtype: np.dtype, reading: Reading) -> Iterator[np.n
         yield usable(values, reading)
         if not len(values):
             return
+
+
+def _refuse_narrow_samples(head: bytes, reading: Reading) -> None:
+    """Noise sources write one sample of a few bits in each byte."""
+    used = max(head, default=0).bit_length()
+    if len(head) >= 64 and used <= 6 and len(set(head)) > 1 and not _PRINTABLE.fullmatch(head):
+        raise reading.error(
+            f"the top {8 - used} bits of each byte are 0. If a byte holds one sample of "
+            f"{plural(used, 'bit')}, give --bits {used}. To judge all of its bits, give --bits 8."
+        )
 
 
 def read_npy(stream: Stream, reading: Reading) -> Iterator[np.ndarray]:
@@ -121,12 +134,17 @@ def _npy_header(
 ) -> tuple[tuple[int, ...], bool, np.dtype]:
     npy = np.lib.format
     try:
-        first_version = npy.read_magic(stream) == (1, 0)
-        if not first_version and int.from_bytes(stream.peek(4), "little") > MAX_LINE:
+        version, _ = npy.read_magic(stream)
+        if version not in (1, 2, 3):
+            raise ValueError(f"its version is {version}")
+        if (size := int.from_bytes(stream.read(2 if version == 1 else 4), "little")) > MAX_LINE:
             raise ValueError("its header is too long")
-        read = npy.read_array_header_1_0 if first_version else npy.read_array_header_2_0
+        header = stream.read(size)
+        if version == 3:  # It is version 2 in UTF-8, for which NumPy has no public reader.
+            header = header.decode().encode("ascii", "backslashreplace")
         with warnings.catch_warnings(action="ignore"):
-            shape, column_major, dtype = read(stream)
+            framed = io.BytesIO(len(header).to_bytes(4, "little") + header)
+            shape, column_major, dtype = npy.read_array_header_2_0(framed)
         if min(shape, default=0) < 0 or dtype.shape or not (dtype.itemsize or any_dtype):
             raise ValueError("its shape is impossible")
     except (ValueError, TypeError, SyntaxError, RecursionError, tokenize.TokenError) as error:

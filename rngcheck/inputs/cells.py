@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from rngcheck.core.wording import plural
 from rngcheck.inputs.reading import Reading, quoted
 
 EXACT = 2**53
@@ -23,6 +24,8 @@ _MISSING = {"", "na", "n/a", "#n/a", "<na>", "null", "none", "missing", "nothing
 _INTEGER = re.compile(r"\s*[-+]?\d+\s*")
 _GROUPING = re.compile(r"[\s,'\u2019]")
 _DECIMAL = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[eEdDf]?([-+]?\d+))?")
+_BETWEEN_VALUES = re.compile(r"[\s,;|()\[\]{}]+")
+_DASHED = re.compile(r"\d{1,3}(?: ?[-\u2013] ?\d{1,3})+")
 _DAMAGED = re.compile(r"[-+\u2212]?[.,]?\d\S*|#[A-Z/0]+[!?]|#{4,}")
 _SPELLINGS: tuple[tuple[re.Pattern[str], Callable[[re.Match[str]], float]], ...] = tuple(
     (re.compile(pattern, re.IGNORECASE), value)
@@ -34,7 +37,7 @@ _SPELLINGS: tuple[tuple[re.Pattern[str], Callable[[re.Match[str]], float]], ...]
         (r"([-+]?)1\.#inf0*", lambda m: float(f"{m[1]}inf")),  # Microsoft's C
         (r"[-+]?1\.#(?:ind|[qs]nan)0*", lambda m: float("nan")),
         (r"(true)|false", lambda m: float(bool(m[1]))),
-        (r"([-+]?\d{1,20})l", lambda m: int(m[1])),  # R
+        (r"([-+]?\d{1,20})[ln]", lambda m: int(m[1])),  # R, and JavaScript's BigInt
         (r"0x[\da-f]{1,32}", lambda m: int(m[0], 16)),
         (r"[-+]?0x[\da-f]\.?[\da-f]*p[-+]?\d{1,4}", lambda m: float.fromhex(m[0])),  # C's %a
     )
@@ -83,6 +86,27 @@ def meant_as_number(cell: str) -> bool:
     return is_number(cell) or bool(_DAMAGED.fullmatch(cell)) or cell.lower() in _MISSING - {""}
 
 
+def is_count(cell: str) -> bool:
+    """Whether it is a whole number from 0 up. 1.000 is not: it may mean a thousand."""
+    value = number(cell)
+    whole = value is not None and value >= 0 and value % 1 == 0
+    return whole and not GROUPED["."].fullmatch(cell.strip())
+
+
+def values_in(cell: str) -> list[str]:
+    """The values of a cell such as `03 17 42`, `3-17-42` or `('a', 1)`."""
+    if _DASHED.fullmatch(cell.strip()):
+        return re.findall(r"\d+", cell)
+    return [part.strip("'\"") for part in _BETWEEN_VALUES.split(cell) if part]
+
+
+def holds_draw(cell: str, reading: Reading) -> bool:
+    """Whether this one cell holds all the values of a draw that has several."""
+    if (reading.width or 1) == 1 or len(values := values_in(cell)) != reading.width:
+        return False
+    return reading.labels or all(map(is_number, values))
+
+
 def to_array(
     cells: Sequence[str], where: Callable[[int], str], reading: Reading, decimal: str = "."
 ) -> np.ndarray:
@@ -90,6 +114,8 @@ def to_array(
 
     The dtype is object if that is needed to keep an integer exact.
     """
+    if reading.packed:
+        cells, where = _unpacked(cells, where, reading)
     if reading.labels:
         labels = [cell.strip() for cell in cells]
         if "" in labels:
@@ -102,6 +128,20 @@ def to_array(
         raise reading.error(complaint(cells[index].strip()), where(index))
     reading.written += [as_written(cell, decimal) for cell in cells[: reading.unwritten]]
     return np.array(values, dtype=object if int in kinds else np.float64)
+
+
+def _unpacked(
+    cells: Sequence[str], where: Callable[[int], str], reading: Reading
+) -> tuple[list[str], Callable[[int], str]]:
+    draws, width = list(map(values_in, cells)), reading.width or 1
+    for index, values in enumerate(draws):
+        if len(values) != width:
+            raise reading.error(
+                f"{quoted(cells[index].strip())} holds {plural(len(values), 'value')}, where a "
+                f"draw has {width}. Correct or remove it.",
+                where(index),
+            )
+    return [value for values in draws for value in values], lambda i: where(i // width)
 
 
 def as_written(cell: str, decimal: str = ".") -> str:

@@ -15,6 +15,9 @@ from rngcheck.inputs.stream import Stream, piece_sizes
 # A spreadsheet's #N/A, #NUM! and #### are damaged cells, not comments.
 _COMMENT = re.compile(rb"^[ \t]*(?:#(?!N/A|[A-Z/0]+[!?]|#{3,12}$)|%|//|!).*", re.MULTILINE)
 
+_RULE = re.compile(rb"^(?=[-=:+| \t]*+$)(?=.*-)(?=.*(?:---|\|)).*", re.MULTILINE)
+_FRAME = re.compile(rb"^[ \t]*\||\|[ \t]*$", re.MULTILINE)
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -63,16 +66,30 @@ class Text:
         """Whether the head is all that there is."""
         self.line = 1
         """The number of the head's first line."""
-        while len(self.head) <= MAX_LINE and not _enough(self.head):
-            if (chunk := next(self._chunks, None)) is None:
-                self.ended = True
-                break
-            self.head += chunk
+        while len(self.head) <= MAX_LINE and not _enough(self.head) and self.extend():
+            pass
+        top = without_comments(self.head[: 2**16])[0].lstrip().split(b"\n", 8)[:8]
+        self.ruled = any(map(_RULE.match, top))
+        """Whether it is a table with ruled lines, as in Markdown."""
+
+    def extend(self) -> bool:
+        """Add to the head, if there is more."""
+        chunk = next(self._chunks, None)
+        self.head, self.ended = self.head + (chunk or b""), chunk is None
+        return not self.ended
+
+    def bare(self, piece: bytes) -> tuple[bytes, int]:
+        """Whole lines without their comments, rules and frame; and how many were emptied."""
+        piece, comments = without_comments(piece)
+        if not self.ruled:
+            return piece, comments
+        piece, rules = _RULE.subn(b"", piece)
+        return _FRAME.sub(b"", piece), comments + rules
 
     @property
     def bare_head(self) -> bytes:
-        """The head with its comments emptied."""
-        return without_comments(self.head)[0]
+        """The head with its comments and rules emptied."""
+        return self.bare(self.head)[0]
 
     @property
     def large(self) -> bool:

@@ -1,4 +1,4 @@
-"""Words written as text: strings of bits, hex, and dieharder's format."""
+"""Words written as text: runs of bits, hex or decimal digits, and dieharder's format."""
 
 from __future__ import annotations
 
@@ -11,12 +11,14 @@ from rngcheck.core.wording import plural
 from rngcheck.inputs.cells import is_number
 from rngcheck.inputs.decoding import Text, count_lines, decode, without_comments
 from rngcheck.inputs.layout import Flow
-from rngcheck.inputs.pieces import preview
+from rngcheck.inputs.pieces import Numbers, preview
 from rngcheck.inputs.reading import Reading, quoted
 from rngcheck.inputs.text import read_flow
 
 _DIEHARDER = re.compile(rb"\s*type: *(\w)\s+count: *(\d{1,20})\s+numbit: *(\d{1,2})[ \t]*\n?")
 _WORD = {"bits": re.compile(rb"(?:0b)?([01]+)"), "hex": re.compile(rb"(?:0[xX])?([\da-fA-F]+)")}
+_BASES = {"bits": 2, "digits": 10, "hex": 16}
+_DECIMAL_RUN = re.compile(rb"(?:\d\.(?=\d{1100}|\s))?\d*")
 _DIGIT_BITS = {"bits": 1, "hex": 4}
 _VALUES = np.full(256, 255, np.uint8)
 _VALUES[list(b"0123456789abcdefABCDEF")] = [*range(16), *range(10, 16)]
@@ -31,6 +33,8 @@ def digits_format(text: Text) -> str | None:
     if _DIEHARDER.match(head):
         return "dieharder"
     cells = head[: 2**16].replace(b", ", b" ").replace(b",\n", b"\n").split()
+    if _is_decimal_run(cells):
+        return "digits"
     cells = cells[len(cells) // 2 :][:200]  # clear of any title
     bits = [cell for cell in cells if _WORD["bits"].fullmatch(cell)]
     unlike_decimal = any(len(cell) > 20 or (len(cell) >= 8 and cell[:1] == b"0") for cell in bits)
@@ -40,6 +44,28 @@ def digits_format(text: Text) -> str | None:
     lettered = [word for word in words if b"x" in word.lower() or not is_number(word.decode())]
     mostly = len(words) >= 0.9 * len(cells) and len(lettered) >= 0.25 * len(cells)
     return "hex" if mostly and re.search(rb"\d", b"".join(words)) else None
+
+
+def _is_decimal_run(cells: list[bytes]) -> bool:
+    """Digits in groups of one length, too long for words. Wide integers differ in length."""
+    groups = cells[len(cells) // 2 :][:200]
+    lengths = {len(group) for group in groups[:-1] or groups}
+    if len(lengths) != 1 or min(lengths) <= 20 or not all(map(_DECIMAL_RUN.fullmatch, groups)):
+        return False
+    digits = b"".join(groups)
+    return len(digits) >= 100 and bool(digits.translate(None, b"01"))
+
+
+def read_decimal_digits(text: Text, reading: Reading) -> Iterator[np.ndarray]:
+    """Read each digit as a value. Those of a constant such as pi may have a point among them."""
+    reading.refuse_column()
+    if title := re.match(rb"(?:[^\d\n]*\n|[ \t]*[A-Za-z].*\n){1,3}", text.bare_head):
+        if title[0].strip():
+            reading.remark(f"skipped the title {quoted(decode(title[0]).strip())}")
+        text.skip(title[0].count(b"\n"))
+    text.head = re.sub(rb"\A(\s*\d)\.", rb"\1", text.head)
+    reading.remark("each decimal digit was taken as one value")
+    yield from text.without_gaps(_run_of_digits(text, reading))
 
 
 def read_dieharder(text: Text, reading: Reading) -> Iterator[np.ndarray]:
@@ -54,7 +80,8 @@ def read_dieharder(text: Text, reading: Reading) -> Iterator[np.ndarray]:
     text.skip(header[0].rstrip().count(b"\n") + 1)
     promised, bits = int(header[2]), int(header[3])
     reading.printed = header[1] == b"f"
-    reading.bits = None if reading.printed else bits
+    # dieharder itself writes 32 for every generator, so only another number tells the width.
+    reading.bits = None if reading.printed or bits == 32 else bits
     count = 0
     for values in text.without_gaps(read_flow(text, Flow(None, "."), reading)):
         yield values if reading.printed else _as_words(values, bits, count, reading)
@@ -86,16 +113,33 @@ def read_digits(text: Text, reading: Reading) -> Iterator[np.ndarray]:
         reading.bits = step * longest
         yield from text.without_gaps(_grouped_words(text, len(set(lengths)) == 1, reading))
     else:
-        yield from _packed(text.without_gaps(_run_of_digits(text, reading)), step, reading)
+        yield from packed(text.without_gaps(_run_of_digits(text, reading)), step, reading)
 
 
 def pack_if_bits(pieces: Iterator[np.ndarray], reading: Reading) -> Iterator[np.ndarray]:
     """Pass on a generator's words, but pack them if they are only ever 0 and 1."""
     first, pieces = preview(pieces, 1024)
-    if len(first) >= 64 and np.all((first == 0) | (first == 1)) and not reading.bits:
+    only_bits = len(first) >= 64 and np.all((first == 0) | (first == 1))
+    if reading.bits == 1 or (only_bits and not reading.bits and reading.format != "dieharder"):
         reading.printed = False
-        pieces = _packed(_only_bits(pieces, reading), 1, reading)
+        pieces = packed(_only_bits(pieces, reading), 1, reading)
     yield from pieces
+
+
+def low_bits(pieces: Iterator[np.ndarray], bits: int, reading: Reading) -> Iterator[np.ndarray]:
+    """Keep the low bits of each word."""
+    numbers, mask, first = Numbers(reading), np.uint64(2**bits - 1), True
+    for piece in filter(len, pieces):
+        words = numbers.settle([piece])[0] if reading.printed and not reading.labels else piece
+        if words.dtype.kind not in "iu":
+            raise reading.error("--bits applies to integers, and these are not. Leave it out.")
+        if first and bits > (width := reading.bits or 8 * words.itemsize):
+            raise reading.error(f"its words have {width} bits, so --bits {bits} is too many.")
+        reading.bits, first = bits, False
+        if words.min() < 0 or int(words.max()) > int(mask):
+            reading.remark(f"kept the low {plural(bits, 'bit')} of each word, and not the others")
+        kept = words.astype(_word_dtype(bits))
+        yield kept & kept.dtype.type(mask)
 
 
 def _only_bits(pieces: Iterator[np.ndarray], reading: Reading) -> Iterator[np.ndarray]:
@@ -148,37 +192,40 @@ def _grouped_words(text: Text, padded: bool, reading: Reading) -> Iterator[np.nd
 
 def _run_of_digits(text: Text, reading: Reading) -> Iterator[np.ndarray]:
     """The value of every digit."""
-    base = 2 ** _DIGIT_BITS[reading.format]
+    base = _BASES[reading.format]
+    name = "base 10" if base == 10 else reading.format
     prefix = re.compile(rb"\b0b" if base == 2 else rb"\b0[xX]")
     for line, piece in text.pieces(anywhere=True):
         piece = without_comments(piece)[0]
-        if any(mark in piece for mark in (b"b" if base == 2 else b"xX")):
+        if base != 10 and any(mark in piece for mark in (b"b" if base == 2 else b"xX")):
             piece = prefix.sub(b"", piece)
         digits = piece.translate(None, b" \t\n,")
         values = _VALUES[np.frombuffer(digits, np.uint8)]
         if len(values) and values.max() >= base:
             at = piece.index(digits[np.argmax(values >= base)])
             raise reading.error(
-                f"{quoted(decode(piece[at : at + 1]))} is not a digit of {reading.format}. "
+                f"{quoted(decode(piece[at : at + 1]))} is not a digit of {name}. "
                 "Correct or remove it.",
                 f"line {line + count_lines(piece[:at]):,}",
             )
         yield values
 
 
-def _packed(pieces: Iterator[np.ndarray], step: int, reading: Reading) -> Iterator[np.ndarray]:
+def packed(pieces: Iterator[np.ndarray], step: int, reading: Reading) -> Iterator[np.ndarray]:
     """Join digits of `step` bits into 32-bit words, the first digit highest."""
     reading.bits = 32
-    reading.remark("the digits were packed into 32-bit words, the first digit highest")
+    unit = "byte" if step == 8 else "digit"
+    reading.remark(f"the {unit}s were packed into 32-bit words, the first {unit} highest")
     rest, count = np.empty(0, np.uint8), 0
     for piece in pieces:
         digits = np.concatenate([rest, piece])
         digits, rest = np.split(digits, [len(digits) - len(digits) % (32 // step)])
         count += len(digits)
-        octets = np.packbits(digits) if step == 1 else digits[::2] << 4 | digits[1::2]
-        yield octets.view(">u4").astype(np.uint32)
+        if step < 8:
+            digits = np.packbits(digits) if step == 1 else digits[::2] << 4 | digits[1::2]
+        yield digits.view(">u4").astype(np.uint32)
     if len(rest):
-        reading.remark(f"left out {plural(len(rest), 'digit')} after digit {count:,}: not a word")
+        reading.remark(f"left out {plural(len(rest), unit)} after {unit} {count:,}: not a word")
 
 
 def _word_dtype(bits: int) -> np.dtype:

@@ -8,10 +8,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from rngcheck.inputs.base64_text import is_base64, read_base64
 from rngcheck.inputs.binary import NPY_MAGIC, read_npy, read_npz, read_raw
+from rngcheck.inputs.count_forms import printed_counts
 from rngcheck.inputs.decoding import Text, is_text
-from rngcheck.inputs.digits import digits_format, read_dieharder, read_digits
+from rngcheck.inputs.digits import digits_format, read_decimal_digits, read_dieharder, read_digits
+from rngcheck.inputs.dumps import refuse_dump
+from rngcheck.inputs.frames import ARROW_MAGIC, PARQUET_MAGIC, read_arrow
 from rngcheck.inputs.json_data import STRUCTURED, read_json
+from rngcheck.inputs.layout import is_draw_a_line
 from rngcheck.inputs.reading import Reading
 from rngcheck.inputs.stream import Stream
 from rngcheck.inputs.text import read_text
@@ -36,16 +41,22 @@ FORMATS: dict[str, str] = {
     "npy": "a NumPy array",
     "npz": "an archive of NumPy arrays",
     "xlsx": "an Excel workbook",
+    "parquet": "a Parquet file",
+    "arrow": "an Arrow or Feather file or stream",
+    "counts": "a table of values, each with the number of times that it was drawn",
     "dieharder": "decimal words under the header that dieharder -o writes",
     "bits": "strings of 0 and 1",
     "hex": "words or a run of bytes in hexadecimal",
+    "digits": "a run of decimal digits, each of them a value",
+    "base64": "a generator's bytes in base64",
 } | {
     name: f"raw {8 * dtype.itemsize}-bit {_KINDS[dtype.kind]}"
     + ("" if dtype.itemsize == 1 else ", big-endian" if name.endswith("be") else ", little-endian")
     for name, dtype in _RAW.items()
 }
 
-_SUFFIXES = {name: name for name in FORMATS} | {"tab": "tsv", "ndjson": "jsonl"}
+_SUFFIXES = {name: name for name in FORMATS if name != "counts"}
+_SUFFIXES |= {"tab": "tsv", "ndjson": "jsonl", "b64": "base64"}
 _TEXTS = ("text", "csv", "csv2", "tsv", "json", "jsonl")
 _EXPORT = "Save the draws as CSV or .npy."
 _UNREAD = {
@@ -55,7 +66,6 @@ _UNREAD = {
     (b"\xd0\xcf\x11\xe0",): "an .xls or encrypted workbook. Save it as .xlsx or CSV.",
     (b"MATLAB ", b"\x89HDF"): f"a MATLAB or HDF5 file. {_EXPORT}",
     (b"RDX2", b"RDX3", b"X\n\0\0\0"): "an R data file. Save the draws with write.csv.",
-    (b"PAR1", b"ARROW1"): f"a Parquet or Arrow file. {_EXPORT}",
     (b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"): "compressed, but not by gzip. Unpack it first.",
 }
 
@@ -78,6 +88,8 @@ def read_stream(stream: Stream, suffix: str, reading: Reading) -> Iterator[np.nd
         return _read_archive(stream, reading)
     if reading.format in _RAW:
         return read_raw(stream, _RAW[reading.format], reading)
+    if stated in ("parquet", "arrow") or (not stated and _is_arrow(head)):
+        return read_arrow(stream, reading)
     for starts, what in _UNREAD.items():
         if head.startswith(starts) and not is_text(head):
             raise reading.error(f"this is {what}")
@@ -89,13 +101,28 @@ def read_stream(stream: Stream, suffix: str, reading: Reading) -> Iterator[np.nd
     return _read_any_text(Text(stream, reading), reading)
 
 
+def _is_arrow(head: bytes) -> bool:
+    """A stream has no magic: it begins with a marker and the length of its schema."""
+    is_stream = head.startswith(b"\xff" * 4) and head[7:8] == b"\0" and head[9:12] == b"\0" * 3
+    return not is_text(head) and (is_stream or head.startswith((PARQUET_MAGIC, ARROW_MAGIC)))
+
+
 def _read_any_text(text: Text, reading: Reading) -> Iterator[np.ndarray]:
-    if reading.format in ("npy", "npz", "xlsx"):  # only the suffix said so
+    if reading.format in ("npy", "npz", "xlsx", "parquet", "arrow"):  # only the suffix said so
         reading.format = "text"
-    if reading.format in _TEXTS and STRUCTURED.match(text.bare_head):
+    if reading.counted and (cells := printed_counts(text, reading)) is not None:
+        return iter([cells])
+    head = text.bare_head
+    if reading.wanted is None:
+        refuse_dump(head, reading)
+    if reading.format in _TEXTS and STRUCTURED.match(head) and not is_draw_a_line(head, reading):
         return read_json(text, reading)
     if reading.format in _TEXTS and not reading.labels and reading.wanted is None:
-        reading.format = digits_format(text) or reading.format
+        reading.format = digits_format(text) or ("base64" if is_base64(head) else reading.format)
+    if reading.format == "base64":
+        return read_base64(text, reading)
+    if reading.format == "digits":
+        return read_decimal_digits(text, reading)
     if reading.format == "dieharder":
         return read_dieharder(text, reading)
     if reading.format in ("bits", "hex"):

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rngcheck.inputs.cells import is_number, meant_as_number
+from rngcheck.inputs.cells import holds_draw, is_number, meant_as_number
 from rngcheck.inputs.columns import Rows, counts_up
 from rngcheck.inputs.limits import MAX_COLUMNS
 from rngcheck.inputs.reading import Reading, quoted
@@ -16,6 +16,12 @@ SAMPLE = 1000
 """The rows that a layout is judged from."""
 
 _NAME = re.compile(r"[\w.]+")
+_UNIT = (
+    r"(?:[fpnu\xb5\u03bcmcdhkMGT]?(?:[smglLAKNJWVBT\u03a9]|mol|Hz|Pa|eV|bar|rad|bits?|bytes?)"
+    r"|\xb0[CF]?|deg(?:rees)?|min|h|sec|(?:second|minute|hour|day|year|count)s?|ppm|dB|ft|lb|in"
+    r"|[%$\xa3\u20ac]|USD|EUR)(?:\^?-?\d|[\xb2\xb3])?"
+)
+_UNITS = re.compile(rf"\s*(?:\[.*\]|\(.*\)|-|(?:1/)?{_UNIT}(?:[ /*\xb7]{_UNIT})*)?\s*")
 _FRACTION = re.compile(r"\s*[-+]?\d*[.,]\d+([eE][-+]?\d+)?\s*")
 
 
@@ -35,12 +41,14 @@ def find_header(
 
     `from_pandas` allows that a first row of 0, 1, 2 is the names that pandas gives by default.
     """
+    if reading.width and not reading.labels:
+        rows = [["1.0" if holds_draw(cell, reading) else cell for cell in row] for row in rows]
     body = rows[len(rows) // 2 :]
     count = Counter(map(len, body)).most_common(1)[0][0]
     body = [row for row in body if len(row) == count]
     judged = range(min(count, MAX_COLUMNS))
     numeric = [i for i in judged if 2 * sum(is_number(row[i]) for row in body) >= len(body)]
-    if reading.labels:
+    if reading.labels and not reading.counted:
         start = _first_labels(rows, count, reading)
     else:
         start = next((i for i, row in enumerate(rows) if _is_data(row, count, numeric)), len(rows))
@@ -51,7 +59,13 @@ def find_header(
         at: int | None = start
     else:
         at = _header_row(rows[:start], body, numeric, reading)
-    if (
+    units = False
+    if at is not None:
+        at -= bool(at and _are_units(rows[at - 1], rows[at], count, numeric, reading))
+        units = at + 1 < start and _are_units(rows[at], rows[at + 1], count, numeric, reading)
+    if at is not None and units:
+        reading.remark(f"skipped the units {quoted(' '.join(rows[at + 1]).strip())}")
+    elif (
         at
         and not reading.wanted
         and numbers[at - 1] + 1 == numbers[at]
@@ -70,7 +84,7 @@ def find_header(
         names = [" ".join(names).strip()]
     elif len(names) < count:
         names = ["", *names] if any(row[-1].strip() for row in body) else [*names, ""]
-    return Header(at + 1, count, names[:count])
+    return Header(at + 1 + units, count, names[:count])
 
 
 def _is_data(row: Sequence[str], count: int, numeric: list[int]) -> bool:
@@ -104,6 +118,19 @@ def _header_row(above: Rows, body: Rows, numeric: list[int], reading: Reading) -
     return fitting[-1] if fitting else None
 
 
+def _are_units(
+    names: Sequence[str], row: Sequence[str], count: int, numeric: list[int], reading: Reading
+) -> bool:
+    """Whether a row of text gives the units of the names above it."""
+    if len(names) != count or len(row) > count or not all(names[1:]) or reading.wanted in row:
+        return False
+    if all(map(_UNITS.fullmatch, row)):
+        return any(map(str.strip, row))
+    # One draw is not damaged in every column at once.
+    text = len(row) == count and not any(meant_as_number(row[i]) for i in numeric)
+    return text and len(numeric) > 1 and all(map(_NAME.fullmatch, names))
+
+
 def _refuse_second_header(
     first: Sequence[str], second: Sequence[str], line: int, reading: Reading
 ) -> None:
@@ -118,7 +145,7 @@ def _refuse_second_header(
 
 def _default_names(row: Sequence[str], below: Rows, reading: Reading, from_pandas: bool) -> bool:
     """A stray 0 would fail a law that cannot give it. Where 0 recurs, one more does no harm."""
-    if list(row) != [str(i) for i in range(len(row))]:
+    if reading.counted or list(row) != [str(i) for i in range(len(row))]:
         return False
     if reading.wanted == "0":
         return True
@@ -131,6 +158,7 @@ def _first_labels(rows: Rows, count: int, reading: Reading) -> int:
     seen = Counter((i, cell) for row in rows for i, cell in enumerate(row))
     for start, row in enumerate(rows):
         recurs = any(cell and seen[i, cell] > 1 for i, cell in enumerate(row))
-        if recurs and reading.wanted not in row:
+        unnamed_index = start == 0 and count > 1 and not row[0]
+        if recurs and reading.wanted not in row and not unnamed_index:
             return min(start, 1) if len(rows[0]) in (count, count - 1) else start
     return int(reading.wanted in rows[0])

@@ -5,19 +5,27 @@ from __future__ import annotations
 import contextlib
 import difflib
 import os
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from rngcheck.core.errors import InputError, unknown
+from rngcheck.core.parameters import whole
 from rngcheck.inputs.arrays import read_array
-from rngcheck.inputs.digits import pack_if_bits
+from rngcheck.inputs.count_forms import is_mapping, mapped_counts
+from rngcheck.inputs.counts import Counts
+from rngcheck.inputs.digits import low_bits, pack_if_bits
 from rngcheck.inputs.formats import FORMATS, canonical, read_stream
+from rngcheck.inputs.frames import is_frame, read_frame
 from rngcheck.inputs.pieces import Pieces
 from rngcheck.inputs.program import Program, split_command
 from rngcheck.inputs.reading import Reading
 from rngcheck.inputs.source import Source
 from rngcheck.inputs.stream import Stream, open_file, unpacked
+from rngcheck.inputs.totals import without_sum
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +38,8 @@ class Input:
     """A program and its arguments, in which `{seed}` and `{n}` are filled in."""
     format: str | None = None
     """A name in `FORMATS`, or None to recognise it."""
-    column: str | int | None = None
-    """A name, a position from 1, several of them with commas between, or "all"."""
+    column: Any = None
+    """A name, a position from 1, a range such as 2-7, a list of those, or "all"."""
     bits: int | None = None
     """How many low bits of each word hold data."""
 
@@ -49,6 +57,17 @@ class Input:
         return self.command or str(self.path or "standard input")
 
     @property
+    def counted(self) -> bool:
+        """Whether it is a table of counts."""
+        return self.format is not None and canonical(self.format) == "counts"
+
+    @property
+    def _wanted(self) -> str | None:
+        if isinstance(self.column, list | tuple | range):
+            return ",".join(map(str, self.column))
+        return None if self.column is None else str(self.column)
+
+    @property
     def _in_memory(self) -> bool:
         return self.command is None and not isinstance(self.data, str | os.PathLike)
 
@@ -58,8 +77,12 @@ class Input:
             raise InputError("give either --data or --command, and not both.")
         if self.format is not None and canonical(self.format) not in FORMATS:
             raise unknown("format", self.format, FORMATS)
-        if self.format is not None and self._in_memory:
+        if self.format is not None and self._in_memory and not self.counted:
             raise InputError("an array has no format. Leave out format=.")
+        if self.bits is not None:
+            whole("bits", self.bits, 1, 64)
+            if self.counted:
+                raise InputError("--bits does not apply to a table of counts. Leave it out.")
         if self.command is not None:
             split_command(self.command)
         if (path := self.path) is None:
@@ -77,7 +100,8 @@ class Input:
             "--data": self.data and os.fspath(self.data),
             "--command": self.command,
             "--format": self.format,
-            "--column": self.column,
+            "--column": self._wanted,
+            "--bits": self.bits,
         }
         return [
             word
@@ -90,7 +114,7 @@ class Input:
         self,
         seed: int = 0,
         n: int = 2**22,
-        width: int | None = None,
+        width: int | tuple[int, ...] | None = None,
         labels: bool = False,
         words: bool = False,
         timeout: float | None = None,
@@ -98,21 +122,25 @@ class Input:
         """Start reading. The caller closes the source.
 
         `seed` and `n` fill a command, which may stay silent for `timeout` seconds. `width` reads
-        rows of that many values. `labels` allows text cells. `words` says that there is no
-        target, so that a run of 0 and 1 is packed into words.
+        rows of that many values, or draws of that shape. `labels` allows text cells. `words` says
+        that there is no target, so that a run of 0 and 1 is packed into words.
         """
         self.validate()
+        if words and self.counted:
+            raise InputError("a table of counts needs a target, as in --target 'randint(1, 7)'.")
         reading = Reading(
             self.name,
-            stated_format=self.format and canonical(self.format),
-            wanted=None if self.column is None else str(self.column),
-            width=width,
-            labels=labels,
+            stated_format=None if self.counted else self.format and canonical(self.format),
+            wanted=self._wanted,
+            shape=(width,) if isinstance(width, int) else width or (),
+            labels=labels or self.counted,
             words=words,
+            stated_bits=self.bits,
+            counted=self.counted,
         )
         with contextlib.ExitStack() as stack:
             if self._in_memory:
-                pieces, endless = read_array(self.data, reading), False
+                pieces, endless = self._from_memory(reading), False
             else:
                 if self.command is None:
                     stream = open_file(self.path, reading, stack)
@@ -123,9 +151,20 @@ class Input:
                 name = self.path.name.lower().removesuffix(".gz") if self.path else ""
                 pieces = read_stream(unpacked(stream, reading), Path(name).suffix[1:], reading)
                 endless = stream.endless
+            if self.counted:
+                return Counts(pieces, reading, labels, seed)
+            if self.bits is not None:
+                pieces = low_bits(pieces, int(self.bits), reading)
             if words:
                 pieces = pack_if_bits(pieces, reading)
+            elif not (endless or labels or width):
+                pieces = without_sum(pieces, reading)
             return Pieces(pieces, reading, stack, endless=endless, look_ahead=bool(self.command))
+
+    def _from_memory(self, reading: Reading) -> Iterator[np.ndarray]:
+        if self.counted and is_mapping(self.data):
+            return iter([mapped_counts(self.data.items(), reading)])
+        return (read_frame if is_frame(self.data) else read_array)(self.data, reading)
 
 
 def _similar(path: Path) -> str:

@@ -121,7 +121,8 @@ def _read_items(items: Iterator[Item], reading: Reading) -> Iterator[np.ndarray]
     batch = _batch(rows)
     if not batch:
         return
-    everything = isinstance(batch[0].value, list) and (
+    lists = isinstance(batch[0].value, list) and not reading.counted
+    everything = lists and (
         reading.wanted == ALL or (len(batch) == 1 and not (reading.wanted or reading.width))
     )
     keys = [] if everything else _choose_keys(batch[:100], reading)

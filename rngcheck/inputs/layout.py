@@ -10,24 +10,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rngcheck.inputs.cells import is_number, number
-from rngcheck.inputs.columns import Rows, choose_columns, counts_up
+from rngcheck.inputs.cells import holds_draw, is_count, is_number, number
+from rngcheck.inputs.columns import Rows, choose_columns, counts_up, rises
 from rngcheck.inputs.decoding import Text, decode
 from rngcheck.inputs.header import SAMPLE, Header, find_header
 from rngcheck.inputs.limits import MAX_LINE
 from rngcheck.inputs.reading import ALL, Reading, quoted
 from rngcheck.inputs.separators import TABULAR, decimal_mark, find_delimiter, split_rows
+from rngcheck.inputs.totals import Totals
 
 R_PREFIX = re.compile(rb"^[ \t]*\[\d+\](?=[ \t]+\S)", re.MULTILINE)
 LIST_START = re.compile(
     rb"""^[ \t]* (?: \w+ [ ]* (?:=|<-) [ ]* )?
-    (?: (?: (?:np\.)?array\( | tensor\( | Any | Bool | (?:Float|U?Int)\d+ )? \[ | c?\( | \{ )
+    (?: (?: (?:np\.)?array\( | tensor\( | Any | Bool | (?:Float|U?Int)\d+
+          | \w+Array\(\d+\)[ ] )? \[ | c?\( | \{ )
     (?! \d+,\] )  # not the label of a row of R's matrices
     (?= \s* (?: np\. | [\])] \s* \Z  # and then a NumPy scalar, the end, or a value
               | (?: [-+]?\.?\d[-+.\w]* | -?nan | -?inf\w* | true | false | null )
                 (?: \s* [,\])}] | \s+ [-+.\d] | \s* $ ) ) )""",
     re.MULTILINE | re.IGNORECASE | re.VERBOSE,
 )
+_IN_BRACKETS = re.compile(r"\s*(?:\([^()]*\)|\[[^][,]*\])\s*")
 _DATA_LINE = re.compile(rb"^[ \t]*[-+]?(?:\d*\.\d|\d+[ \t]*(?:[,;]|$))", re.MULTILINE)
 
 
@@ -41,6 +44,7 @@ class Table:
     count: int
     needed: int
     chosen: list[int]
+    totals: Totals | None = None
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,9 @@ def find_layout(text: Text, reading: Reading) -> Table | Flow | None:
     head = text.bare_head
     if not text.ended and b"\n" in head[-MAX_LINE // 2 :]:
         head = head[: head.rfind(b"\n")]
+    if is_draw_a_line(head, reading):
+        reading.packed = True
+        return Table("\t", ".", 1, 1, [0])
     found = R_PREFIX.search(head) or LIST_START.search(head)
     if found and not _DATA_LINE.search(head, 0, found.start()):
         return _printed_list(text, head, found, reading)
@@ -83,10 +90,20 @@ def find_layout(text: Text, reading: Reading) -> Table | Flow | None:
     return _arrangement(header, rows[header.start :], delimiter, tabular, reading)
 
 
+def is_draw_a_line(head: bytes, reading: Reading) -> bool:
+    """Whether each line is a tuple or an array as Python prints it: `(1, 'a')` or `[0 2 1]`."""
+    lines = decode(head.strip()).split("\n", 2)[:2] if reading.width else []
+    return len(lines) == 2 and all(
+        _IN_BRACKETS.fullmatch(line) and holds_draw(line, reading) for line in lines
+    )
+
+
 def _arrangement(
     header: Header, body: Rows, delimiter: str | None, tabular: bool, reading: Reading
 ) -> Table | Flow:
-    full = [row for row in body if len(row) == header.count] or [[""] * header.count]
+    totals = Totals(body, reading)
+    full = [row for row in body if len(row) == header.count and not totals.marks(row)]
+    full = full or [[""] * header.count]
     if header.names is None and _flows(body, full, tabular, reading):
         reading.refuse_column()
         reading.remark("several values stand on a line; they were taken in reading order")
@@ -95,7 +112,9 @@ def _arrangement(
     chosen = choose_columns(header.names, full, reading)
     decimal = decimal_mark([row[i] for row in full for i in chosen], delimiter, reading)
     used = [i for i in range(header.count) if any(row[i].strip() for row in full)]
-    return Table(delimiter, decimal, header.count, max(used + chosen) + 1, chosen)
+    return Table(
+        delimiter, decimal, header.count, max(used + chosen) + 1, chosen, totals.of(chosen)
+    )
 
 
 def _no_numbers(lines: list[str], numbers: Sequence[int], reading: Reading) -> None:
@@ -143,9 +162,12 @@ def _commented_header(
 def _flows(body: Rows, full: Rows, tabular: bool, reading: Reading) -> bool:
     """Whether lines without a header are only wrapped, rather than rows of a table."""
     count = len(full[0])
-    if count == 1 and 10 * len(full) >= 9 * len(body):
+    if reading.counted or (count == 1 and 10 * len(full) >= 9 * len(body)):
         return False
     if count > 1 and counts_up([row[0] for row in full]):
+        return False
+    counts = count == 2 and len(full) > 2 and all(is_count(cell) for row in full for cell in row)
+    if counts and reading.wanted != ALL and any(map(rises, zip(*full, strict=True))):
         return False
     if reading.wanted is not None or reading.width:
         return reading.wanted == ALL and all(is_number(c) for c in full[0][:SAMPLE] if c)

@@ -12,3 +12,6 @@ MAX_GAP = 16 * MIB
 MAX_WHOLE = 256 * MIB
 """Bytes of what cannot be streamed: a workbook unpacked, a JSON object, a column-major array."""
 MAX_SHEET_ROWS = 2**20
+MAX_COUNTED = 2**22
+"""Cells in a table of counts."""
+MAX_COUNTS_TEXT = 32 * MIB

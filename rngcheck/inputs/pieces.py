@@ -40,6 +40,7 @@ class Pieces(Source):
         else:
             stated = filter(None, reading.types)
             self.precision = min(stated, key=lambda each: each.bits, default=None)
+        self.first_row_number = reading.first_row_number
         self._stack = stack.pop_all()
 
     def read(self, n: int) -> np.ndarray:
@@ -63,7 +64,7 @@ class Pieces(Source):
             self.cells = list(zip(*[written] * (width or 1), strict=False))
         self._count += len(values)
         self._first += values[: _SHOWN - len(self._first)].tolist()
-        return values
+        return values.reshape(len(values), *self._reading.shape)
 
     def _take(self, n: int) -> list[np.ndarray]:
         parts = []

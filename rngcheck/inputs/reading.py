@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 
 from rngcheck.core.errors import InputError
@@ -24,20 +25,35 @@ class Reading:
     stated_format: str | None = None
     wanted: str | None = None
     """The `--column` that was asked for."""
-    width: int | None = None
+    shape: tuple[int, ...] = ()
+    """That of one draw."""
     labels: bool = False
     words: bool = False
+    stated_bits: int | None = None
+    counted: bool = False
+    """Whether the rows are values with their counts. All their cells are then read as labels."""
 
     format: str = ""
     column: str | None = None
     printed: bool = False
     bits: int | None = None
+    packed: bool = False
+    """Whether each cell holds all the values of a draw."""
+    chosen: int = 0
+    """How many columns are read."""
+    first_row_number: float | None = None
+    """Where a column was skipped because it counts up, its first value."""
     written: list[str] = field(default_factory=list)
     """The first numbers as they were printed."""
     types: list[Precision | None] = field(default_factory=list)
     """The type of each column that is read, where the values' dtype may not show it."""
     empty_rows: int = 0
     remarks: list[str] = field(default_factory=list)
+
+    @property
+    def width(self) -> int | None:
+        """How many values a draw has, unless it is one number."""
+        return math.prod(self.shape) if self.shape else None
 
     @property
     def unwritten(self) -> int:

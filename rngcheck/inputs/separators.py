@@ -8,7 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from rngcheck.inputs.cells import GROUPED, is_number, number
+from rngcheck.inputs.cells import GROUPED, holds_draw, is_number, number
 from rngcheck.inputs.columns import counts_up
 from rngcheck.inputs.reading import ALL, Reading, quoted
 
@@ -49,6 +49,8 @@ def find_delimiter(lines: list[str], reading: Reading) -> str | None:
     body = [
         re.sub(r'"[^"]*"|^\s*\[\d+,\]', "", line[:_JUDGED]) for line in lines[len(lines) // 2 :]
     ]
+    if reading.width and _commas_beside_draws(lines, reading):
+        return ","
     for delimiter in ";\t|,":
         if 2 * sum(delimiter in line.strip(" ") for line in body) < len(body):
             continue
@@ -60,17 +62,39 @@ def find_delimiter(lines: list[str], reading: Reading) -> str | None:
             return None
         if delimiter != "," or not _commas_inside_numbers(lines, reading):
             return delimiter
-    if reading.labels and len(lines) > 1 and '"' not in lines[-1] and reading.wanted != ALL:
+    one_label = reading.labels and not (reading.counted or reading.width or reading.wanted == ALL)
+    if one_label and len(lines) > 1 and '"' not in lines[-1]:
         return "\t"  # a label may hold spaces
     if reading.format in TABULAR and all(is_number(line) for line in body):
         return "\t"  # and so may a number, between its thousands
     return None
 
 
+def _commas_beside_draws(lines: list[str], reading: Reading) -> bool:
+    """Whether a line such as `7,01 15 23` is a row number and a cell that holds a draw."""
+    rows = [line[:_JUDGED].split(",") for line in lines[len(lines) // 2 :][:20]]
+    if reading.stated_format == "csv2" or not all(
+        len(row) > 1 and sum(holds_draw(cell, reading) for cell in row) == 1 for row in rows
+    ):
+        return False
+    firsts = [row[0] for row in rows]
+    named = len(re.findall(r",[^\W\d]", lines[0])) == len(rows[0]) - 1
+    if named or counts_up(firsts) or counts_up(firsts[::-1]) or reading.stated_format == "csv":
+        return True
+    if len(rows[0]) == 2 and (reading.width or 0) > 2 and is_number(lines[0].split()[0]):
+        raise reading.error(
+            f"in {quoted(lines[0].strip())}, the comma may end a cell or be a decimal mark. "
+            "Give --format csv if it ends a cell, and else csv2."
+        )
+    return False
+
+
 def _commas_inside_numbers(lines: list[str], reading: Reading) -> bool:
     """Whether 1,234 is one number rather than two."""
     if reading.stated_format in ("csv", "csv2"):
         return reading.stated_format == "csv2"
+    if reading.counted:  # its lines have two cells, so only spaces could part them instead
+        return not reading.width and bool(re.search(r"\d +[-+]?\d", lines[len(lines) // 2]))
     cells = [cell for line in lines for cell in line[:_JUDGED].split()]
     numbers = [c for c in cells if _COMMA_NUMBER.fullmatch(c) or GROUPED[","].fullmatch(c)]
     later = cells[len(cells) // 2 :]
@@ -97,7 +121,7 @@ def _commas_inside_numbers(lines: list[str], reading: Reading) -> bool:
 
 def decimal_mark(cells: list[str], delimiter: str | None, reading: Reading) -> str:
     """Decide by the cells that can be read only one way."""
-    if reading.labels:
+    if reading.labels or reading.packed:
         return "."
     if reading.stated_format == "csv2":
         return ","

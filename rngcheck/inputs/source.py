@@ -25,11 +25,13 @@ class Source(ABC):
     endless: bool = False
     """Whether it is a pipe, device or program, which may never end. Others are read whole."""
     bits: int | None = None
-    """The width of a word, where the format states one."""
+    """The width of a word, where the format or the user states one."""
+    first_row_number: float | None = None
+    """Where a column was skipped because it counts up, its first value."""
 
     @abstractmethod
     def read(self, n: int) -> np.ndarray:
-        """Return the next n values (rows, when opened with a width); fewer only at the end.
+        """Return the next n values (draws, when opened with a width); fewer only at the end.
 
         Binary data and arrays keep their dtype, in this machine's byte order. The dtype of
         `printed` numbers depends only on the values returned so far, this read's included:

@@ -18,7 +18,7 @@ import numpy as np
 
 from rngcheck.core.wording import plural
 from rngcheck.inputs.cells import EXACT, complaint, to_array
-from rngcheck.inputs.decoding import Text, count_lines, decode, without_comments
+from rngcheck.inputs.decoding import Text, count_lines, decode
 from rngcheck.inputs.layout import LIST_START, R_PREFIX, Flow, Table, find_layout
 from rngcheck.inputs.reading import Reading, quoted
 from rngcheck.inputs.separators import split_rows
@@ -39,12 +39,15 @@ def read_text(text: Text, reading: Reading) -> Iterator[np.ndarray]:
 
 def _read_table(text: Text, table: Table, reading: Reading) -> Iterator[np.ndarray]:
     for line, piece in text.pieces():
-        piece, comments = without_comments(piece)
+        piece, comments = text.bare(piece)
+        left_out = table.totals.count if table.totals else 0
         values = _with_pandas(piece, table) if _for_pandas(text, reading) else None
         lines = count_lines(piece) + (not piece.endswith(b"\n"))
         if values is None:
             values = _table_cells(piece, line, table, reading)
-        reading.empty_rows += max(0, lines - comments - len(values) // len(table.chosen))
+        left_out = table.totals.count - left_out if table.totals else 0
+        rows = len(values) // ((reading.packed and reading.width) or len(table.chosen))
+        reading.empty_rows += max(0, lines - comments - left_out - rows)
         yield values
 
 
@@ -60,6 +63,8 @@ def _table_cells(piece: bytes, line: int, table: Table, reading: Reading) -> np.
         return to_array(cells, where, reading, table.decimal)
 
     for at, row in split_rows(lines, line, table.delimiter, reading):
+        if table.totals and table.totals.skips(row, f"line {at:,}"):
+            continue
         if len(row) < table.needed or any(map(str.strip, row[table.count :])):
             convert()  # an earlier line may be wrong too
             raise reading.error(
@@ -79,7 +84,7 @@ def read_flow(text: Text, flow: Flow, reading: Reading) -> Iterator[np.ndarray]:
     to_lines = bytes.maketrans(separators, b"\n" * len(separators))
     column = Table(";", flow.decimal, 1, 1, [0])
     pieces: Iterator[tuple[int, bytes]] = (
-        (line, without_comments(piece)[0]) for line, piece in text.pieces(separators)
+        (line, text.bare(piece)[0]) for line, piece in text.pieces(separators)
     )
     if flow.bracketed:
         pieces = _inside_brackets(pieces, reading)
@@ -146,7 +151,7 @@ def _inside_brackets(
 
 def _for_pandas(text: Text, reading: Reading) -> bool:
     """It gives neither labels nor the cells as they were written."""
-    return text.large and not (reading.labels or reading.unwritten)
+    return text.large and not (reading.labels or reading.packed or reading.unwritten)
 
 
 def _with_pandas(piece: bytes, table: Table) -> np.ndarray | None:
@@ -175,6 +180,8 @@ def _with_pandas(piece: bytes, table: Table) -> np.ndarray | None:
         return None
     last = frame[table.needed - 1]
     if last.dtype.kind not in "iuf" and (last == "").any():  # a short row is padded with these
+        return None
+    if table.totals and table.totals.may_be_in(frame):
         return None
     columns = [frame[i].to_numpy() for i in table.chosen]
     if any(column.dtype.kind not in "iuf" for column in columns):

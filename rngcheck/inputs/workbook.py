@@ -17,6 +17,7 @@ from rngcheck.inputs.header import SAMPLE, find_header
 from rngcheck.inputs.limits import MAX_SHEET_ROWS, MAX_WHOLE
 from rngcheck.inputs.reading import ALL, Reading
 from rngcheck.inputs.separators import decimal_mark
+from rngcheck.inputs.totals import Totals
 
 Row = tuple[int, list[str]]
 
@@ -95,6 +96,8 @@ def _read_sheet(sheet: Any, reading: Reading) -> Iterator[np.ndarray]:
         return
     if len(body) == 1 and header.names is None and not (reading.wanted or reading.width):
         reading.wanted = ALL
+    totals = Totals(body, reading)
+    body = [row for row in body if not totals.marks(row)] or body
     chosen = choose_columns(header.names, body, reading)
     written = [row[i] for row in body for i in chosen]
     decimal = decimal_mark(written, None, reading)
@@ -103,6 +106,8 @@ def _read_sheet(sheet: Any, reading: Reading) -> Iterator[np.ndarray]:
     while batch := list(itertools.islice(rows, 2**14)):
         reading.empty_rows += batch[-1][0] - last - len(batch)
         last = batch[-1][0]
+        if totals.of(chosen):
+            batch = [(at, row) for at, row in batch if not totals.skips(row, f"row {at:,}")]
         yield _convert(batch, chosen, decimal, reading)
 
 

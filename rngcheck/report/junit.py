@@ -27,7 +27,8 @@ def render_junit(result: AuditRecord) -> str:
     totals = {"name": "rngcheck", "tests": str(len(cases)), "time": f"{result.seconds:.3f}"}
     for total, tag in (("failures", "failure"), ("errors", "error"), ("skipped", "skipped")):
         totals[total] = str(sum(case.find(tag) is not None for case in cases))
-    root = Element("testsuites", totals)
+    # Jenkins' schema allows a count of skips on a suite, but not on the root.
+    root = Element("testsuites", {key: n for key, n in totals.items() if key != "skipped"})
     suite = SubElement(root, "testsuite", totals)
     if result.started:
         suite.set("timestamp", printable(result.started))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -10,9 +11,11 @@ from rngcheck.report import summary
 from rngcheck.report.baseline import compare
 from rngcheck.report.text import printable, printable_lines
 
-# GitHub drops a job summary of more than 1 MiB.
 MOST_IN_FULL = 30
 MOST_ROWS = 500
+# GitHub drops a job summary of more than 1 MiB. The failures and the two tables each get a share.
+_SECTION_BYTES = 330_000
+_LONGEST_TEXT = 12_000
 
 # Markup, and what GitHub and GitLab would make a formula, mention, reference, emoji or link of.
 _ACTIVE = re.compile(r"[\\`*_\[\]|~$#!&<>@]|:(?=\S)|(?<=www)\.")
@@ -26,8 +29,7 @@ def render_markdown(result: AuditRecord, baseline: AuditRecord | None = None) ->
         + summary.false_alarms(result),
     ]
     unexpected = [subject for subject in subjects if not subject.as_expected]
-    for subject in unexpected[:MOST_IN_FULL]:
-        blocks += _in_full(subject)
+    blocks += _fitting("\n\n".join(_in_full(subject)) for subject in unexpected[:MOST_IN_FULL])
     if baseline is not None:
         comparison = compare(result, baseline)
         blocks += ["### Changes", _text(comparison.sentence)]
@@ -65,25 +67,40 @@ def _row(subject: SubjectResult) -> tuple[str, ...]:
 
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    lines = [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows[:MOST_ROWS])]
-    if len(rows) > MOST_ROWS:
-        lines += ["", f"And {len(rows) - MOST_ROWS:,} more, which the HTML report shows."]
+    top = (header, ["---"] * len(header))
+    lines = _fitting(f"| {' | '.join(row)} |" for row in (*top, *rows[:MOST_ROWS]))
+    if more := len(top) + len(rows) - len(lines):
+        lines += ["", f"And {more:,} more, which the HTML report shows."]
     return "\n".join(lines)
+
+
+def _fitting(parts: Iterable[str]) -> list[str]:
+    """As many of the first parts as one section has room for."""
+    parts = list(parts)
+    ends = itertools.accumulate(len(part.encode()) + 2 for part in parts)
+    return parts[: sum(end <= _SECTION_BYTES for end in ends)]
+
+
+def _clipped(text: str) -> str:
+    """Both ends of a long text: a traceback ends with its error."""
+    half = _LONGEST_TEXT // 2
+    return text if len(text) <= _LONGEST_TEXT else f"{text[:half]} ... {text[-half:]}"
 
 
 def _text(text: str) -> str:
     entities = {"<": "&lt;", ">": "&gt;", "&": "&amp;"}
-    return _ACTIVE.sub(lambda match: entities.get(match[0], f"\\{match[0]}"), printable(text))
+    text = _clipped(printable(text))
+    return _ACTIVE.sub(lambda match: entities.get(match[0], f"\\{match[0]}"), text)
 
 
 def _code(text: str, in_table: bool = False) -> str:
-    text = printable(text) or " "
+    text = _clipped(printable(text)) or " "
     ticks, pad = _ticks(text, 1), " " * ("`" in text)
     return ticks + pad + (text.replace("|", r"\|") if in_table else text) + pad + ticks
 
 
 def _fenced(lines: Iterable[str]) -> str:
-    text = "\n".join(lines)
+    text = _clipped("\n".join(lines))
     fence = _ticks(text, 3)
     return f"{fence}text\n{text}\n{fence}"
 

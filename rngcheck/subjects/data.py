@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from rngcheck.checks.base import Block
-from rngcheck.checks.calls import Calls, Setting
 from rngcheck.core.errors import InputError
-from rngcheck.inputs import Input, Source
+from rngcheck.inputs import Counts, Input
 from rngcheck.subjects.base import Plan, Subject
-from rngcheck.subjects.common.draw_plan import DrawPlan, find_target
+from rngcheck.subjects.common.counts_plan import CountsPlan, are_counts
+from rngcheck.subjects.common.data_plan import DataPlan
+from rngcheck.subjects.common.draw_plan import find_target
+from rngcheck.subjects.common.labels import Labels
 from rngcheck.subjects.common.naming import label, spec_of, spec_words
-from rngcheck.subjects.common.sizes import Blocks, asked_draws, battery_draws
-from rngcheck.subjects.options import Options
+from rngcheck.subjects.common.sizes import asked_draws, battery_draws
 from rngcheck.targets.base import Target
 from rngcheck.targets.table import CategoricalLaw
 
@@ -31,20 +28,35 @@ class DataSubject(Subject):
 
     def validate(self) -> None:
         self.input.validate()
-        if len((target := self._target()).shape) > 1:
+        if (target := self._target()).family == "estimates":
             raise InputError(f"the target {target.name} needs a function to run, and not data.")
 
     def open(self) -> Plan:
         options, target = self.options, self._target()
+        if getattr(target, "ragged", False):
+            raise InputError(
+                "draws of varying length need a sampler. Give data a column with one number from "
+                "each draw, and a reference that returns that number."
+            )
+        labels = Labels(target) if isinstance(target, CategoricalLaw) else None
         source = self.input.open(
             options.seed,
             asked_draws(options, target) or battery_draws(options, target),
-            width=target.shape[0] if target.shape else None,
-            labels=isinstance(target, CategoricalLaw),
+            width=labels.width if labels else target.shape,
+            labels=labels is not None,
             timeout=options.timeout,
         )
         try:
-            return DataPlan(source, target, options)
+            encode = labels.encode if labels else target.encode
+            if isinstance(source, Counts):
+                return CountsPlan(source, target, options, encode)
+            plan = DataPlan(source, target, options, encode)
+            if self.input.column is None and are_counts(plan.head, source, target):
+                raise InputError(
+                    f"{self.input.name}: this looks like a table of values and their counts. Give "
+                    f"--format counts; or if it does hold draws, name their column with --column."
+                )
+            return plan
         except BaseException:
             source.close()
             raise
@@ -60,59 +72,3 @@ class DataSubject(Subject):
 
     def _target(self) -> Target:
         return find_target(self.target, self.reference, self.options.seed)
-
-
-class DataPlan(DrawPlan):
-    """A file is read whole. A pipe or program is read up to the battery's size."""
-
-    def __init__(self, source: Source, target: Target, options: Options) -> None:
-        self.source, self.target, self.options = source, target, options
-        self.layout = Blocks(target.cost)
-        self.draws = options.draws
-        if source.endless:
-            self.draws = asked_draws(options, target) or battery_draws(options, target)
-        self.head, self.taken = self._read(0), 0
-        known = len(self.head) if len(self.head) < self.layout.first else self.draws
-        self.prepare(
-            Setting(
-                target=target,
-                pilot=self.head,
-                draws=known,
-                seed=options.seed,
-                printed=source.printed,
-                cells=source.cells,
-                stated=source.precision,
-            )
-        )
-        if not source.endless:
-            # A bad cell further on must still be named.
-            self.first_look = None
-
-    def blocks(self) -> Iterator[Block]:
-        index, values = 0, self.head
-        while len(values):
-            yield self.context.view(Calls(index=index, start=self.taken, values=values))
-            index, self.taken = index + 1, self.taken + len(values)
-            values = self._read(index) if self.taken == self.layout.start(index) else values[:0]
-
-    def remarks(self) -> tuple[str, dict[str, Any]]:
-        details = {"input": self.source.describe()}
-        if self.taken != self.draws or not self._goes_on():
-            return "", details
-        if not self.context.in_order and (self.head != self.head[0]).any():
-            raise InputError(
-                f"the data is sorted, so its first {self.taken:,} values are no sample of it. "
-                "Give it as a file, without --draws, to have it read whole."
-            )
-        return "Reading stopped there; --draws reads more.", details
-
-    def close(self) -> None:
-        self.source.close()
-
-    def _goes_on(self) -> bool:
-        """A pipe may stay open and silent, so it is asked only where the answer matters."""
-        return (self.source.endless and self.context.in_order) or bool(len(self.source.read(1)))
-
-    def _read(self, index: int) -> np.ndarray:
-        size = self.layout.size(index, self.draws)
-        return self.target.encode(self.source.read(size)) if size > 0 else np.zeros(0)

@@ -31,6 +31,7 @@ def test_junit_is_red_exactly_where_the_audit_is_not_green():
     outcomes = [[e.tag for e in case if e.tag != "system-out"] for case in suite.iter("testcase")]
     assert outcomes == [[], [], ["skipped"], ["failure"], ["failure"], ["error"]]
     assert [suite.get(k) for k in ("tests", "failures", "errors", "skipped")] == list("6211")
+    assert set(junit(mixed()).attrib) == {"name", "time", "tests", "failures", "errors"}
     assert suite.find("testcase/failure").text.endswith(mixed().subjects[3].reproduce)
 
 
@@ -93,6 +94,13 @@ def test_markdown_of_a_huge_audit_fits_a_job_summary(diagnosis):
     assert len(text.encode()) <= 2**20
     shown = sum(line.startswith("| `polar") for line in text.splitlines())
     assert shown and f"{20_000 - shown:,} more" in text
+
+
+@pytest.mark.parametrize("text", ["<" * 3000, "\u4e2d" * 30_000], ids=["escaped", "wide"])
+def test_markdown_of_long_messages_fits_a_job_summary(text):
+    result = audit(*saying(text).subjects * 60)
+    written = render_markdown(result, audit(subject())).encode()
+    assert len(written) <= 2**20 and b"### Failed" in written and b"more, which" in written
 
 
 @hostile
