@@ -25,9 +25,12 @@ _DICT = re.compile(r"(?:Counter\()?(\{.*\})\)?", re.DOTALL)
 _SERIES_FOOT = re.compile(r"(?:Name: \w+, )?dtype: int\d+")
 
 
-def is_mapping(data: Any) -> bool:
-    """A dict, a Counter, or the Series that `value_counts` returns."""
-    return isinstance(data, Mapping) or (hasattr(data, "iloc") and data.ndim == 1)
+def pairs_of(data: Any) -> Pairs | None:
+    """The items of a dict, a Counter or the Series of `value_counts`; or a list of such pairs."""
+    if isinstance(data, Mapping) or (hasattr(type(data), "iloc") and data.ndim == 1):
+        return data.items()
+    listed = isinstance(data, list) and all(type(row) is tuple and len(row) == 2 for row in data)
+    return data if listed else None
 
 
 def mapped_counts(pairs: Pairs, reading: Reading) -> np.ndarray:
@@ -66,9 +69,9 @@ def _from_dict(text: str) -> Pairs | None:
 
 def _from_lines(lines: list[str]) -> Pairs | None:
     if _SERIES_FOOT.fullmatch(lines[-1]):
-        rows = [line.strip().rpartition(" ") for line in lines[:-1]]
-        titled = bool(rows) and not is_count(rows[0][2])
-        return [(value.strip(), count) for value, _, count in rows[titled:]]
+        cut = [line.strip().rpartition(" ") for line in lines[:-1]]
+        titled = bool(cut) and not is_count(cut[0][2])
+        return [(value.strip(), count) for value, _, count in cut[titled:]]
     for form in (_COLON, _UNIQ):
         if all(len(line) < 1000 and form.fullmatch(line) for line in lines):
             rows = [match.group("value", "count") for match in map(form.match, lines) if match]

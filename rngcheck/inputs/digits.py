@@ -53,7 +53,7 @@ def _is_decimal_run(cells: list[bytes]) -> bool:
     if len(lengths) != 1 or min(lengths) <= 20 or not all(map(_DECIMAL_RUN.fullmatch, groups)):
         return False
     digits = b"".join(groups)
-    return len(digits) >= 100 and bool(digits.translate(None, b"01"))
+    return len(digits) >= 100 and 10 * len(digits.translate(None, b"01")) > len(digits)
 
 
 def read_decimal_digits(text: Text, reading: Reading) -> Iterator[np.ndarray]:

@@ -15,7 +15,7 @@ import numpy as np
 from rngcheck.core.errors import InputError, unknown
 from rngcheck.core.parameters import whole
 from rngcheck.inputs.arrays import read_array
-from rngcheck.inputs.count_forms import is_mapping, mapped_counts
+from rngcheck.inputs.count_forms import mapped_counts, pairs_of
 from rngcheck.inputs.counts import Counts
 from rngcheck.inputs.digits import low_bits, pack_if_bits
 from rngcheck.inputs.formats import FORMATS, canonical, read_stream
@@ -162,8 +162,8 @@ class Input:
             return Pieces(pieces, reading, stack, endless=endless, look_ahead=bool(self.command))
 
     def _from_memory(self, reading: Reading) -> Iterator[np.ndarray]:
-        if self.counted and is_mapping(self.data):
-            return iter([mapped_counts(self.data.items(), reading)])
+        if self.counted and (pairs := pairs_of(self.data)) is not None:
+            return iter([mapped_counts(pairs, reading)])
         return (read_frame if is_frame(self.data) else read_array)(self.data, reading)
 
 

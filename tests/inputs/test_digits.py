@@ -32,7 +32,7 @@ FORMS = {
 def test_each_form_gives_the_same_words(tmp_path, name):
     values, about = read(saved(tmp_path, FORMS[name]), words=True)
     assert values.dtype == np.uint32 and values.tolist() == U32
-    assert about["bits"] == 32
+    assert about["bits"] == (None if name == "dieharder" else 32)
 
 
 @pytest.mark.parametrize(

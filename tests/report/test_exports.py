@@ -81,12 +81,9 @@ def test_markdown_puts_the_verdict_and_failures_first():
     assert sorted(wanted, key=text.index) == wanted
 
 
-too_wide = pytest.mark.xfail(strict=True, reason="the rows are limited in number, not in bytes")
-
-
 @pytest.mark.parametrize(
     "diagnosis",
-    ["tails is off", "\U0001f3b2" * 400, pytest.param("\U0001f3b2" * 600, marks=too_wide)],
+    ["tails is off", "\U0001f3b2" * 600],
     ids=len,
 )
 def test_markdown_of_a_huge_audit_fits_a_job_summary(diagnosis):
