@@ -7,15 +7,35 @@ import numpy as np
 from rngcheck.numerics.digits import find_precision
 from rngcheck.targets.law import Law
 
+# Nearer to zero than this, a true density may be too large for a float.
+_POLE = 1e-305
+
 
 def measure_error(law: Law, x: np.ndarray, below: np.ndarray, slow: bool) -> float:
-    """How far the CDF's values `below` at x are rounded, or stray from the integrated density."""
+    """How far the CDF's values `below` at x are rounded, or stray from the law's other formulas."""
+    if law.atoms is not None:
+        return 0.0
+    errors = [_against_survival(law, x, below, slow)]
     if law.discrete:
-        wide = _against_density(law, x, below, slow) if law.smooth else 0.0
-        return max(_against_probabilities(law, x, below), wide)
-    if law.density(x[:1]) is None:
-        return _rounding(law, x, below)
-    return max(_jumps(law, x, below), _against_density(law, x, below, slow))
+        errors.append(_against_probabilities(law, x, below))
+        errors.append(_against_density(law, x, below, slow) if law.smooth else 0.0)
+    elif law.density(x[:1]) is None:
+        errors.append(_rounding(law, x, below))
+    else:
+        errors += [_jumps(law, x, below), _against_density(law, x, below, slow)]
+    return max(errors)
+
+
+def _against_survival(law: Law, x: np.ndarray, below: np.ndarray, slow: bool) -> float:
+    """The two tails must sum to 1. Where all the mass is at poles, nothing else can be compared."""
+    if type(law).sf is Law.sf:
+        return 0.0
+    levels = np.linspace(0, 1, 9 if slow else 65)
+    at = np.append(np.searchsorted(below, levels), (levels * x.size).astype(np.int64))
+    at = np.unique(at.clip(max=x.size - 1))
+    at = at[(x[at] >= law.support[0]) & (x[at] < law.support[1]) & (below[at] < 0.99)]
+    with np.errstate(all="ignore"):
+        return float(np.nanmax(abs(below[at] + law.sf(x[at]) - 1), initial=0.0)) if at.size else 0.0
 
 
 def _rounding(law: Law, x: np.ndarray, below: np.ndarray) -> float:
@@ -39,8 +59,11 @@ def _jumps(law: Law, x: np.ndarray, below: np.ndarray) -> float:
         if heights is None:
             return 0.0
         room = width[cells] + 8 * np.spacing(abs(x[cells]) + abs(law.magnitude))
+        # A density that has overflowed confirms nothing, and the CDF's terms may have done so too.
+        heights = np.where(np.isfinite(heights), heights, 0.0)
         leap = mass[cells] > 1e4 * room * heights.reshape(2, -1).max(axis=0)
     inside = (x[cells] > law.support[0]) & (x[cells + 1] < law.support[1])
+    inside &= abs(x[cells]) > _POLE * max(law.spread, 1.0)
     return float(mass[cells][leap & inside].max(initial=0.0))
 
 

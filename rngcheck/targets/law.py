@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,8 @@ class Law(Target, ABC):
     """A known bound on the error of the CDF."""
     remark: str = ""
     """What a reader must know to understand the values in a finding."""
+    identity: Hashable | None = None
+    """What names a library's law for good, so that it is surveyed once. A user's may change."""
 
     @abstractmethod
     def cdf(self, x: Any) -> np.ndarray:
@@ -44,7 +46,10 @@ class Law(Target, ABC):
         return 1 - self.cdf(x)
 
     def density(self, x: Any) -> np.ndarray | None:
-        """The density, or for a discrete law the probability, if computed apart from the CDF."""
+        """The density, or for a discrete law the probability, if computed apart from the CDF.
+
+        It is unverified. Checks take probabilities from `rngcheck.targets.verified`.
+        """
         return None
 
     def near_misses(self) -> Iterator[tuple[Law, str]]:
@@ -77,7 +82,11 @@ class Law(Target, ABC):
             below = np.searchsorted(self.atoms, x, side="right") - 1
             under_all = self.atoms[0] - max(1.0, abs(self.atoms[0]) / 2**10)
             return np.where(below < 0, under_all, self.atoms[below])
-        return np.floor(x - self.offset + 1e-9) + self.offset if self.discrete else x
+        if not self.discrete:
+            return x
+        # A whole number plus the offset is rounded, and may come out just short of itself.
+        short = np.fmin(2 * np.spacing(np.abs(x) + abs(self.magnitude)), 0.25) if self.offset else 0
+        return np.floor(x - self.offset + (short + 1e-9)) + self.offset
 
     def tails(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """P(X <= x) and P(X > x), each from the function that is precise where it is small."""

@@ -33,6 +33,8 @@ class FrozenLaw(Law):
         self.scipy, self.parameters = family, parameters
         self.name = str(Spec(family.name or "law", kwargs=parameters, called=True))
         self.discrete = isinstance(family, stats.rv_discrete)
+        if type(getattr(stats, family.name or "", None)) is type(family):
+            self.identity = type(family), self.name, _settings(family)
         self.smooth = self.discrete and type(family).__module__.startswith("scipy.")
         self.magnitude = float(parameters.get("loc", 0.0))
         self.spread = float(parameters.get("scale", 1.0))
@@ -51,13 +53,19 @@ class FrozenLaw(Law):
         self.support = float(low), float(high)
 
     def cdf(self, x: Any) -> np.ndarray:
-        return _at(self.scipy.cdf, self.floor(x), **self.parameters)
+        return self._call(self.scipy.cdf, self.floor(x))
 
     def sf(self, x: Any) -> np.ndarray:
-        return _at(self.scipy.sf, self.floor(x), **self.parameters)
+        return self._call(self.scipy.sf, self.floor(x))
 
     def density(self, x: Any) -> np.ndarray:
-        return _at(self.scipy.pmf if self.discrete else self.scipy.pdf, x, **self.parameters)
+        return self._call(self.scipy.pmf if self.discrete else self.scipy.pdf, x)
+
+    def _call(self, function: Callable[..., Any], x: Any) -> np.ndarray:
+        if not self.offset:
+            return _at(function, x, **self.parameters)
+        # SciPy would take 3.1 - 0.1 for a little less than 3.
+        return _at(function, np.rint(x - self.magnitude), **self.parameters | {"loc": 0})
 
     def near_misses(self) -> Iterator[tuple[Law, str]]:
         for parameters, slip in slips(self.parameters):
@@ -77,7 +85,10 @@ class SummedLaw(FrozenLaw):
             masses = np.append(masses, self.density(more))
         self._below = np.concatenate([[0.0], np.cumsum(masses, dtype=np.longdouble)]).astype(float)
         self.reach = low + masses.size - 1
-        self.error = 1e-12 + (abs(self._below[-1] - 1) if self.reach >= high else 0.0)
+        excess = self._below[-1] - 1
+        # Only their sum verifies the probabilities. Short of the end, a heavy tail may lack some.
+        ended = self.reach >= high or masses[-1] * masses.size < 1e-3 * abs(excess)
+        self.error = 1e-12 + 4 * (abs(excess) if ended else max(excess, 0.0))
 
     def cdf(self, x: Any) -> np.ndarray:
         steps = np.rint(self.floor(x) - self.support[0]) + 1
@@ -157,6 +168,12 @@ def from_scipy(law: Any) -> Law | None:
     return None
 
 
+def _settings(family: Any) -> str:
+    """What a user may set on a family, such as `levy_stable.parameterization`."""
+    plain = str | int | float | None
+    return repr([each for each in vars(family).items() if isinstance(each[1], plain)])
+
+
 def _newer(law: Any) -> bool:
     return all(hasattr(law, method) for method in ("icdf", "ccdf", "support"))
 
@@ -164,8 +181,7 @@ def _newer(law: Any) -> bool:
 def _classic(family: Any, parameters: dict[str, Any]) -> Law:
     if hasattr(family, "xk"):
         return from_table(family.xk + parameters.get("loc", 0), family.pk)
-    if isinstance(family, type(stats.randint)):
-        shift = parameters.get("loc", 0)
+    if isinstance(family, type(stats.randint)) and not (shift := parameters.get("loc", 0)) % 1:
         return UniformIntegers(parameters["low"] + shift, parameters["high"] + shift)
     if isinstance(family, type(stats.vonmises)) and family.b == math.inf:
         return CircularLaw(family, parameters)
@@ -207,7 +223,8 @@ def _ranges(family: Any) -> str:
 def _at(function: Callable[..., Any], x: Any, **parameters: Any) -> np.ndarray:
     """Evaluate at each x, with NaN at those for which SciPy raises, as Boost does on overflow."""
     try:
-        return np.asarray(_quietly(function, x, **parameters), float)
+        # `levy_stable` returns a number for an array of one.
+        return np.asarray(_quietly(function, x, **parameters), float).reshape(np.shape(x))
     except (ArithmeticError, ValueError, RuntimeError):
         if np.size(x) < 2:
             return np.full(np.shape(x), np.nan)

@@ -6,9 +6,11 @@ functions are not used: many are slow or wrong far out, and users' targets have 
 
 from __future__ import annotations
 
+import functools
 import math
 import sys
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -39,24 +41,38 @@ class Survey:
 
 def survey(law: Law, cells: int) -> Survey:
     """Cut the law into about `cells` cells, or fewer if its CDF is slow."""
+    if law.identity is None:
+        return _survey(law, cells)
+    return _remembered(_Known(law.identity, law), cells)
+
+
+@dataclass(frozen=True)
+class _Known:
+    identity: Hashable
+    law: Law = field(compare=False)
+
+
+@functools.lru_cache(maxsize=8)
+def _remembered(known: _Known, cells: int) -> Survey:
+    found = _survey(known.law, cells)
+    for shared in (found.x, found.below, found.above):
+        shared.flags.writeable = False
+    return found
+
+
+def _survey(law: Law, cells: int) -> Survey:
     budget = _affordable(law)
     cells, slow = min(cells, budget), budget <= 2**10
     depth, per_octave = (2.0**-36, 0.75) if slow else (2.0**-66, 2.0)
 
     def position(below: np.ndarray, above: np.ndarray) -> np.ndarray:
-        odds = np.log2(below.clip(depth)) - np.log2(above.clip(depth))
+        odds = np.log2(np.maximum(below, depth) / np.maximum(above, depth))
         return np.maximum.accumulate(cells * below + per_octave * odds)
 
-    points = _bracket(law, depth)
-    for _ in range(_ROUNDS):
-        wanted = np.ceil(np.diff(position(points[1], points[2]))).clip(max=3 if slow else 64)
-        fresh = np.setdiff1d(law.floor(_subdivide(points[0], wanted, law.discrete)), points[0])
-        if not fresh.size:
-            break
-        known = points.shape[1]
-        points = _with(points, law, fresh)
-        if points.shape[1] == known:
-            break
+    if law.atoms is None:
+        points = _refined(law, _bracket(law, depth), position, 3 if slow else 64)
+    else:
+        points = _evaluated(law, np.append(law.floor(law.atoms[:1] - np.inf), law.atoms))
     x, below, above = points
     drop = float(np.max(np.maximum.accumulate(below) - below))
     _require_cdf(law, points, drop)
@@ -66,7 +82,29 @@ def survey(law: Law, cells: int) -> Survey:
     x, below, above = x[keep], np.maximum.accumulate(below[keep]), above[keep]
     above = np.maximum.accumulate(above[::-1])[::-1]
     error = law.error + 4 * max(drop, measure_error(law, x, below, slow))
-    return Survey(x, below, above, error, budget)
+    return Survey(x, below, above, error if error < 1 else 1.0, budget)
+
+
+def _refined(
+    law: Law, points: np.ndarray, position: Callable[..., np.ndarray], most_pieces: int
+) -> np.ndarray:
+    """Cut gaps until none spans more than 1 of `position`. Each round sees only those still cut."""
+    found, unsettled = [points], np.ones(points.shape[1] - 1, bool)
+    for _ in range(_ROUNDS):
+        x = points[0]
+        pieces = np.minimum(np.ceil(np.diff(position(points[1], points[2]))), most_pieces)
+        cut = unsettled & (pieces > 1)
+        start, stop = x[:-1][cut], x[1:][cut]
+        inner = np.sort(law.floor(_subdivide(start, stop, pieces[cut], law.discrete)))
+        new = x[np.searchsorted(x, inner).clip(max=x.size - 1)] != inner
+        new[1:] &= inner[1:] != inner[:-1]
+        if not (new.any() and (fresh := _evaluated(law, inner[new])).size):
+            break
+        found.append(fresh)
+        points = _merged([points[:, np.append(cut, False) | np.append(False, cut)], fresh])
+        left = points[0, :-1]
+        unsettled = left < stop[np.searchsorted(start, left, side="right") - 1]
+    return _merged(found)
 
 
 def _affordable(law: Law) -> int:
@@ -104,8 +142,7 @@ def _count_calls(law: Law, x: np.ndarray) -> int:
 def _bracket(law: Law, depth: float) -> np.ndarray:
     """Step outward from the centre until each tail is spent, or its values turn to noise."""
     low, high = law.support
-    start = np.array([law.centre]) if law.atoms is None else law.atoms
-    points = _with(np.zeros((3, 0)), law, law.floor(start))
+    points = _evaluated(law, law.floor(np.array([law.centre])))
     limit = np.finfo(float).max
     for sign, row, end in ((-1, 1, low - law.discrete), (1, 2, min(high, law.reach))):
         with np.errstate(over="ignore"):
@@ -113,7 +150,7 @@ def _bracket(law: Law, depth: float) -> np.ndarray:
         steps = np.append(steps[sign * steps < sign * end], np.clip(end, -limit, limit))
         last = math.inf
         for batch in np.array_split(steps, math.ceil(steps.size / 4)):
-            found = _with(np.zeros((3, 0)), law, law.floor(batch))[:, ::sign]
+            found = _evaluated(law, law.floor(batch))
             tail = np.append(last, found[row])
             noise = (tail[:-1] < 1e-4) & (tail[1:] > tail[:-1])
             spent = (tail[:-1] < depth) | ((tail[:-1] < 1e-12) & (tail[1:] == tail[:-1]))
@@ -122,22 +159,30 @@ def _bracket(law: Law, depth: float) -> np.ndarray:
             if not good.all() or last < depth:
                 break
     if not points.size:
-        raise InputError(f"the CDF of {law.name} is NaN wherever it was tried. Give its support.")
+        raise _no_cdf(law, "it is NaN wherever it was tried")
     return points[:, np.unique(points[0], return_index=True)[1]]
 
 
-def _with(points: np.ndarray, law: Law, x: np.ndarray) -> np.ndarray:
-    fresh = np.array([x, *law.tails(x)])
-    points = np.hstack([points, fresh[:, ~np.isnan(fresh).any(axis=0)]])
-    return points[:, np.argsort(points[0], kind="stable")]
+def _evaluated(law: Law, x: np.ndarray) -> np.ndarray:
+    """Rows of x, P(X <= x) and P(X > x), less the points at which the CDF is NaN."""
+    points = np.array([x, *law.tails(x)])
+    lost = np.isnan(points).any(axis=0)
+    return points[:, ~lost] if lost.any() else points
 
 
-def _subdivide(x: np.ndarray, pieces: np.ndarray, discrete: bool) -> np.ndarray:
+def _merged(parts: list[np.ndarray]) -> np.ndarray:
+    points = np.hstack(parts)
+    return points.take(np.argsort(points[0], kind="stable"), axis=1)
+
+
+def _subdivide(
+    start: np.ndarray, stop: np.ndarray, pieces: np.ndarray, discrete: bool
+) -> np.ndarray:
     """Cut each gap into its number of pieces: evenly, and where it spans decades, by exponent."""
-    extra = (pieces - 1).clip(0).astype(np.int64)
+    extra = pieces.astype(np.int64) - 1
     gap = np.repeat(np.arange(extra.size), extra)
     share = (np.arange(gap.size) - (np.cumsum(extra) - extra)[gap] + 1) / pieces[gap]
-    start, stop = x[gap], x[gap + 1]
+    start, stop = start[gap], stop[gap]
     even = np.clip(start * (1 - share) + stop * share, start, stop)
     if discrete:
         return even
@@ -154,16 +199,27 @@ def _rank(bits: np.ndarray) -> np.ndarray:
 
 def _require_cdf(law: Law, points: np.ndarray, drop: float) -> None:
     x, below, above = points
-    remedy = "Give its support, or if it is a density, pass it to rngcheck.targets.from_density."
     if drop > 0.05:
         where = x[np.argmax(np.maximum.accumulate(below) - below)]
-        raise InputError(f"the target is not a CDF: it has fallen by x = {where:g}. {remedy}")
+        raise _no_cdf(law, f"it has fallen by x = {where:g}")
     for tail, ends in ((below, [0, 1]), (above, [-1, -2])):
         if x.size > 1 and abs(x[ends[0]]) > 1e300 and tail[ends[0]] == tail[ends[1]] > 1e-3:
             limit = below[ends[0]]
-            raise InputError(f"the target is not a CDF: far out it stays at {limit:g}. {remedy}")
+            raise _no_cdf(law, f"far out it stays at {limit:g}")
     if above[-1] > 0.5 and law.reach == x[-1]:
         raise InputError(
             f"SciPy has no CDF for {law.name}, and most of it lies beyond the {law.reach:,.0f} "
             "values that can be summed. Give its CDF to rngcheck.targets.from_cdf."
         )
+
+
+def _no_cdf(law: Law, symptom: str) -> InputError:
+    if law.identity is None:
+        return InputError(
+            f"the target is not a CDF: {symptom}. Give its support, or if it is a density, pass it "
+            "to rngcheck.targets.from_density."
+        )
+    return InputError(
+        f"the CDF of {law.name} cannot be computed well enough to judge by: {symptom}. Give your "
+        "own to rngcheck.targets.from_cdf, or a trusted sampler as the reference."
+    )

@@ -5,16 +5,17 @@ from __future__ import annotations
 import numpy as np
 from scipy import fft
 
-from rngcheck.checks.base import Skip
+from rngcheck.checks.base import Skip, lazy
 from rngcheck.checks.draws.common.block import DrawBlock
 from rngcheck.checks.draws.common.context import DrawContext
-from rngcheck.checks.draws.common.integers import as_integers, is_wide
+from rngcheck.checks.draws.common.integers import as_integers, given_range, is_wide, require_exact
 from rngcheck.checks.draws.common.kinds import DrawCheck, against, require_draws, worst_count
 from rngcheck.checks.tally import Tally
 from rngcheck.core.records import Finding
 from rngcheck.core.wording import number
 from rngcheck.numerics.bounds import bennett, bonferroni
 from rngcheck.targets.integers import UniformIntegers
+from rngcheck.targets.verified import probabilities
 
 _WIDEST = 2**20
 _SOURCE_BITS = (15, 16, 24, 31, 32, 53, 63, 64)
@@ -38,6 +39,7 @@ class Combs(DrawCheck):
 
     def __init__(self, context: DrawContext) -> None:
         super().__init__(context)
+        require_exact(context)
         grid = context.grid
         low, middle, high = grid.quantile(np.array([0.001, 0.5, 0.999]))
         if grid.tolerance(np.array(high)) and context.setting.pilot.dtype.kind == "f":
@@ -88,23 +90,26 @@ class Combs(DrawCheck):
         )
 
     def _listed(self, counts: np.ndarray) -> list[tuple[float, str]]:
-        law, n = self.context.law, int(counts.sum())
-        x = np.arange(self.start, self.start + self.width, dtype=float)
-        masses = law.density(x)
-        masses = np.diff(law.cdf(np.append(x[0] - 1, x))) if masses is None else masses
-        if n < 20 or not masses.sum() > 0:
+        n = int(counts.sum())
+        if n < 20 or not self._bounds[0].sum() > 0:
             return [(1.0, "")]
-        # The probabilities themselves are trusted to one part in 10^5, and to the CDF's error.
-        error, masses = self.context.grid.error / masses.sum() + 1e-14, masses / masses.sum()
-        p_value, at = worst_count(counts, n, masses * 0.99999 - error, masses * 1.00001 + error)
-        single = against(int(counts[at]), n * masses[at], f"equal to {self.start + at}")
-        return [(p_value, single), self._strongest(counts, masses, n * (1e-5 + error))]
+        low, high = given_range(*self._bounds)
+        p_value, at = worst_count(counts, n, low, high)
+        where = f"equal to {self.start + at}"
+        single = against(int(counts[at]), n * low[at], where, n * high[at])
+        masses, doubt = (low + high) / 2, float((high - low).sum()) / 2
+        return [(p_value, single), self._strongest(counts, masses, n * doubt)]
+
+    @lazy
+    def _bounds(self) -> tuple[np.ndarray, np.ndarray]:
+        x = np.arange(self.start, self.start + self.width, dtype=float)
+        return probabilities(self.context.law, self.context.grid.survey, x)
 
     def _strongest(self, counts: np.ndarray, masses: np.ndarray, doubt: float) -> tuple[float, str]:
         n = int(counts.sum())
         shape = fft.fft(masses)
         waves = abs(fft.rfft(counts) - n * shape[: self.width // 2 + 1])[1:]
-        variance = n * (1 + abs(np.roll(shape[::2], -1))) / 2
+        variance = (n * (1 + abs(np.roll(shape[::2], -1))) + doubt) / 2
         p_value, at = bonferroni(_DIRECTIONS * bennett(waves * _SHADOW - doubt, variance, 2))
         at = int(np.argmax(waves)) if p_value == 0 else at
         period = number(self.width / (at + 1), 10 * self.width / (at + 1) ** 2)

@@ -6,14 +6,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rngcheck.checks.base import Skip
+from rngcheck.checks.base import Skip, lazy
 from rngcheck.checks.draws.common.block import DrawBlock
 from rngcheck.checks.draws.common.context import DrawContext
-from rngcheck.checks.draws.common.integers import as_integers, is_wide, peak_probabilities
+from rngcheck.checks.draws.common.integers import (
+    as_integers,
+    given_range,
+    is_wide,
+    peak_probabilities,
+    require_exact,
+)
 from rngcheck.checks.draws.common.kinds import DrawCheck, against, require_draws, worst_count
 from rngcheck.checks.tally import Tally
 from rngcheck.core.records import Finding
 from rngcheck.numerics.bounds import bonferroni
+from rngcheck.targets.verified import probabilities
 
 _REGIONS = 32
 _MOST_LISTED = 2**13
@@ -35,6 +42,7 @@ class Residues(DrawCheck):
 
     def __init__(self, context: DrawContext) -> None:
         super().__init__(context)
+        require_exact(context)
         grid = context.grid
         floats = context.setting.pilot.dtype.kind == "f"
         exact = grid.tolerance(grid.x) == 0 if floats else abs(grid.x) <= 2.0**64
@@ -61,7 +69,7 @@ class Residues(DrawCheck):
         require_draws(tally, 100)
         counts = tally["counts"]
         sizes = counts[:, :2].sum(axis=1)
-        low, high = (bound * sizes[:, None] for bound in self._probabilities())
+        low, high = (bound * sizes[:, None] for bound in self._probabilities)
         tests = []
         for run in (len(counts), 8, 1):
             starts = np.arange(0, len(counts), run)
@@ -75,14 +83,14 @@ class Residues(DrawCheck):
                 first, last = self.edges[[starts[row], min(starts[row] + run, len(counts))]]
                 span = f"{self.context.where(first + 1, last)} " if starts.size > 1 else ""
                 where = span + name.format(column)
-                tests.append((p_value, int(seen[cell]), (least[cell] + most[cell]) / 2, where))
+                tests.append((p_value, int(seen[cell]), least[cell], where, most[cell]))
         p_value, worst = bonferroni([test[0] for test in tests])
-        _, count, expected, where = tests[worst]
+        _, count, at_least, where, at_most = tests[worst]
         return self.decide(
             p_value,
             threshold,
             fine=f"remainders and bits are even in each of {len(counts)} ranges",
-            fault=against(count, expected, where),
+            fault=against(count, at_least, where, at_most),
             hint="Do the integers pass through a float, or come from too few random bits?",
             statistic=count,
         )
@@ -102,6 +110,7 @@ class Residues(DrawCheck):
         remainders = [cycle.reshape(-1, modulus).sum(axis=0) for modulus in _MODULI]
         return np.concatenate([*remainders, bytes_[0], *(byte @ _BITS for byte in bytes_)])
 
+    @lazy
     def _probabilities(self) -> tuple[np.ndarray, np.ndarray]:
         """Bounds on the probability of each column, given the range."""
         grid, law = self.context.grid, self.context.law
@@ -112,12 +121,14 @@ class Residues(DrawCheck):
         peaks, low, high = peak_probabilities(grid), [], []
         for first, last in zip(self.edges[:-1], self.edges[1:], strict=True):
             mass = max(grid.cdf[last] - grid.cdf[first], 1e-300)
-            middle, doubt = even, runs * peaks[first + 1 : last + 1].max() / mass
+            doubt = runs * peaks[first + 1 : last + 1].max() / mass
+            least, most = even - doubt, even + doubt
             if grid.x[last] - grid.x[first] <= _MOST_LISTED and abs(grid.x[last]) < 2.0**53:
                 x = np.arange(grid.x[first] + 1, grid.x[last] + 1)
-                if (masses := law.density(x)) is not None and masses.sum() > 0:
-                    middle = self._count(as_integers(x), masses / masses.sum())
-                    doubt = np.full(even.size, abs(masses.sum() / mass - 1) + 1e-5)
-            low.append(middle - doubt)
-            high.append(middle + doubt)
+                bounds = given_range(*probabilities(law, grid.survey, x))
+                listed = [self._count(as_integers(x), bound) for bound in bounds]
+                if (listed[1] - listed[0])[0] < max(2 * doubt[0], 1e-4):
+                    least, most = listed
+            low.append(least)
+            high.append(most)
         return np.clip(low, 0, 1), np.clip(high, 0, 1)

@@ -13,9 +13,10 @@ _IMPRECISE = 1e-7
 class TargetAccuracy(DrawCheck):
     """Is the target's own CDF precise enough to judge by?
 
-    The CDF is compared with the integral of the target's density, and searched for steps back,
-    leaps and rounding. Four times the error found is allowed for in every other check, so it is
-    never blamed on the subject. Above 1e-7 it is a note; above 0.01 there is no verdict.
+    The CDF is compared with the target's survival function and the integral of its density, and
+    searched for steps back, leaps and rounding. Four times the error found is allowed for in every
+    other check, so it is never blamed on the subject. Above 1e-7 the result remarks on it; above
+    0.01 there is no verdict.
     """
 
     name = "target"
@@ -32,4 +33,5 @@ class TargetAccuracy(DrawCheck):
             f"the target's own CDF is imprecise, so errors below {error:.1g} were allowed. "
             "That is no fault of the draws."
         )
-        return self.finding("note", message, statistic=error, cdf_error=error)
+        remark = f"The target's own CDF is good only to {error:.1g}."
+        return self.finding("pass", message, statistic=error, cdf_error=error, remark=remark)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from rngcheck.checks.base import Skip
+from rngcheck.checks.calls import Context
 from rngcheck.targets.grid import Grid
 
 
@@ -22,3 +24,14 @@ def peak_probabilities(grid: Grid) -> np.ndarray:
     if not grid.law.smooth:
         return np.ones(grid.mass.size)
     return 4 * grid.mass / np.pad(np.diff(grid.x), 1, constant_values=1)
+
+
+def given_range(low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """From bounds on some probabilities, bounds on each given that one of them is drawn."""
+    return low / max(high.sum(), 1e-300), np.minimum(high / max(low.sum(), 1e-300), 1.0)
+
+
+def require_exact(context: Context) -> None:
+    """`Skip` a check of single integers where the user has excused their errors."""
+    if context.setting.tolerance:
+        raise Skip("a tolerance excuses the chances of single integers")

@@ -7,9 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rngcheck.checks.draws.common.modulo import modulo_bias
 from rngcheck.core.wording import number
 from rngcheck.numerics.bounds import dkw_distance
 from rngcheck.targets.grid import Grid
+from rngcheck.targets.integers import UniformIntegers
 from rngcheck.targets.law import Law
 
 _POINTS = 255
@@ -32,9 +34,40 @@ class Sketch:
         shares = (np.searchsorted(ordered, x, side=side) / n for side in ("left", "right"))
         return cls(n, x.astype(float), *shares)
 
+    @classmethod
+    def counted(cls, grid: Grid, below: np.ndarray, n: int) -> Sketch:
+        """Of all the draws of a discrete law, at points between its values."""
+        edges = np.union1d(grid.pooled(_POINTS), [0, grid.x.size - 1])
+        return cls(n, grid.cuts[edges], below[edges] / n, below[edges] / n)
+
 
 def near_miss(sketch: Sketch, grid: Grid) -> str:
     """Name the first slip under which the draws would fit, or return nothing."""
+    below = np.rint(sketch.through * sketch.n)
+    return _first_fit(sketch, grid) or _modulo(grid, sketch.x, below, sketch.n)
+
+
+def counted_miss(grid: Grid, below: np.ndarray, n: int) -> str:
+    """The same for a discrete law, from the counts of all n draws at the grid's edges.
+
+    These show slips that are too slight for a sketch of one block, or for `ks` itself.
+    """
+    if not grid.law.discrete:
+        return ""
+    return _modulo(grid, grid.x, below, n) or _first_fit(Sketch.counted(grid, below, n), grid)
+
+
+def _modulo(grid: Grid, x: np.ndarray, below: np.ndarray, n: int) -> str:
+    law = grid.law
+    if not isinstance(law, UniformIntegers):
+        return ""
+    ends = np.floor(x) - law.support[0] + 1
+    if below[ends <= 0].any() or (below[ends >= law.size] < n).any():
+        return ""
+    return modulo_bias(ends, below, n, law.size)
+
+
+def _first_fit(sketch: Sketch, grid: Grid) -> str:
     limit = dkw_distance(1e-3, sketch.n)
     # Unless the sketch itself rejects the target, it cannot tell one neighbour from another.
     if not sketch.x.size or _distance(sketch, grid, grid.law) < 1.5 * limit:
