@@ -34,6 +34,7 @@ def _against_survival(law: Law, x: np.ndarray, below: np.ndarray, slow: bool) ->
     at = np.append(np.searchsorted(below, levels), (levels * x.size).astype(np.int64))
     at = np.unique(at.clip(max=x.size - 1))
     at = at[(x[at] >= law.support[0]) & (x[at] < law.support[1]) & (below[at] < 0.99)]
+    at = at[(abs(x[at]) > _POLE * max(law.spread, 1.0)) | law.discrete]
     with np.errstate(all="ignore"):
         return float(np.nanmax(abs(below[at] + law.sf(x[at]) - 1), initial=0.0)) if at.size else 0.0
 

@@ -42,7 +42,7 @@ class Combs(DrawCheck):
         require_exact(context)
         grid = context.grid
         low, middle, high = grid.quantile(np.array([0.001, 0.5, 0.999]))
-        if grid.tolerance(np.array(high)) and context.setting.pilot.dtype.kind == "f":
+        if not context.holds_exactly(np.array([low, high])).all():
             raise Skip("the draws' type cannot hold these integers exactly")
         widest = min(_WIDEST, 16 * grid.budget, (context.setting.draws or _WIDEST * 4) // 4)
         self.width = 2 ** int(np.log2(np.clip(2 * (high - low), 16, max(widest, 16))))

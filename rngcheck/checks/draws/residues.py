@@ -44,8 +44,7 @@ class Residues(DrawCheck):
         super().__init__(context)
         require_exact(context)
         grid = context.grid
-        floats = context.setting.pilot.dtype.kind == "f"
-        exact = grid.tolerance(grid.x) == 0 if floats else abs(grid.x) <= 2.0**64
+        exact = context.holds_exactly(grid.x)
         ends = np.flatnonzero(exact & (grid.cdf > 1e-7) & (grid.cdf < 1 - 1e-7))
         if ends.size < 2:
             raise Skip("the draws' type cannot hold these integers exactly")

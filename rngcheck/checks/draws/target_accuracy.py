@@ -22,6 +22,7 @@ class TargetAccuracy(DrawCheck):
     name = "target"
     weight = 0.0
     early = False
+    takes_counts = True
 
     @classmethod
     def applies(cls, context: DrawContext) -> bool:
