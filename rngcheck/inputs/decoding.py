@@ -13,7 +13,7 @@ from rngcheck.inputs.reading import Reading
 from rngcheck.inputs.stream import Stream, piece_sizes
 
 # A spreadsheet's #N/A, #NUM! and #### are damaged cells, not comments.
-_COMMENT = re.compile(rb"^[ \t]*(?:#(?!N/A|[A-Z/0]+[!?]|#{3,12}$)|%|//|!).*", re.MULTILINE)
+_COMMENT = re.compile(rb"^[ \t]*(?:#(?!N/A|[A-Z/0]+[!?]|#{3,12}$)|%|//|!|```).*", re.MULTILINE)
 
 _RULE = re.compile(rb"^(?=[-=:+| \t]*+$)(?=.*-)(?=.*(?:---|\|)).*", re.MULTILINE)
 _FRAME = re.compile(rb"^[ \t]*\||\|[ \t]*$", re.MULTILINE)
@@ -149,7 +149,7 @@ class Text:
 
 def without_comments(data: bytes) -> tuple[bytes, int]:
     """Empty the lines of comment, which keeps the other lines' numbers, and count them."""
-    return _COMMENT.subn(b"", data) if any(mark in data for mark in b"#%/!") else (data, 0)
+    return _COMMENT.subn(b"", data) if any(mark in data for mark in b"#%/!`") else (data, 0)
 
 
 def count_lines(data: bytes) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -41,14 +42,14 @@ def find_header(
 
     `from_pandas` allows that a first row of 0, 1, 2 is the names that pandas gives by default.
     """
-    if reading.width and not reading.labels:
-        rows = [["1.0" if holds_draw(cell, reading) else cell for cell in row] for row in rows]
+    marked = _draws_as_numbers(rows, reading)
+    rows = marked or rows
     body = rows[len(rows) // 2 :]
     count = Counter(map(len, body)).most_common(1)[0][0]
     body = [row for row in body if len(row) == count]
     judged = range(min(count, MAX_COLUMNS))
     numeric = [i for i in judged if 2 * sum(is_number(row[i]) for row in body) >= len(body)]
-    if reading.labels and not reading.counted:
+    if reading.labels and not (reading.counted or marked):
         start = _first_labels(rows, count, reading)
     else:
         start = next((i for i, row in enumerate(rows) if _is_data(row, count, numeric)), len(rows))
@@ -85,6 +86,20 @@ def find_header(
     elif len(names) < count:
         names = ["", *names] if any(row[-1].strip() for row in body) else [*names, ""]
     return Header(at + 1 + units, count, names[:count])
+
+
+def _draws_as_numbers(rows: Rows, reading: Reading) -> Rows | None:
+    """The rows with a number for each label or whole draw in a cell, if most of them have one."""
+    is_draw = reading.is_label
+    if reading.width and not reading.labels:
+        is_draw = functools.partial(holds_draw, reading=reading)
+    some = rows[len(rows) // 2 :][:20]
+    if is_draw is None or 2 * sum(any(map(is_draw, row)) for row in some) <= len(some):
+        return None
+    # A column may be named as one of the labels is.
+    named = reading.wanted in rows[0] or (len(rows[0]) > 1 and not rows[0][0])
+    marked = [["1.0" if is_draw(cell) else cell for cell in row] for row in rows[named:]]
+    return [*rows[:named], *marked]
 
 
 def _is_data(row: Sequence[str], count: int, numeric: list[int]) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import difflib
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -115,15 +115,16 @@ class Input:
         seed: int = 0,
         n: int = 2**22,
         width: int | tuple[int, ...] | None = None,
-        labels: bool = False,
+        labels: bool | Callable[[str], bool] = False,
         words: bool = False,
         timeout: float | None = None,
     ) -> Source:
         """Start reading. The caller closes the source.
 
         `seed` and `n` fill a command, which may stay silent for `timeout` seconds. `width` reads
-        rows of that many values, or draws of that shape. `labels` allows text cells. `words` says
-        that there is no target, so that a run of 0 and 1 is packed into words.
+        rows of that many values, or draws of that shape. `labels` allows text cells, and may
+        be a function that tells them. `words` says that there is no target, so that a run of 0 and
+        1 is packed into words.
         """
         self.validate()
         if words and self.counted:
@@ -133,7 +134,8 @@ class Input:
             stated_format=None if self.counted else self.format and canonical(self.format),
             wanted=self._wanted,
             shape=(width,) if isinstance(width, int) else width or (),
-            labels=labels or self.counted,
+            labels=bool(labels) or self.counted,
+            is_label=labels if callable(labels) and not (width or self.counted) else None,
             words=words,
             stated_bits=self.bits,
             counted=self.counted,
@@ -152,7 +154,7 @@ class Input:
                 pieces = read_stream(unpacked(stream, reading), Path(name).suffix[1:], reading)
                 endless = stream.endless
             if self.counted:
-                return Counts(pieces, reading, labels, seed)
+                return Counts(pieces, reading, bool(labels), seed)
             if self.bits is not None:
                 pieces = low_bits(pieces, int(self.bits), reading)
             if words:

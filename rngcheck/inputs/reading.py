@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from rngcheck.core.errors import InputError
@@ -28,6 +29,8 @@ class Reading:
     shape: tuple[int, ...] = ()
     """That of one draw."""
     labels: bool = False
+    is_label: Callable[[str], bool] | None = None
+    """Whether a cell is one of the target's labels, where those are known."""
     words: bool = False
     stated_bits: int | None = None
     counted: bool = False

@@ -43,7 +43,7 @@ class DataSubject(Subject):
             options.seed,
             asked_draws(options, target) or battery_draws(options, target),
             width=labels.width if labels else target.shape,
-            labels=labels is not None,
+            labels=labels.knows if labels else False,
             timeout=options.timeout,
         )
         try:

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import unicodedata
 
 import numpy as np
 import pandas as pd
@@ -127,11 +128,12 @@ def test_a_range_of_columns(column):
         "A title\n\nx\nms\n" + lines("{x}"),
         "| i | x |\n|---|:-:|\n" + lines("| {i} | {x} |"),
         "# Draws\n\n|    |  x |\n|---:|---:|\n" + lines("| {i} | {x} |", start=0),
+        "```csv\ni,x\n" + lines("{i},{x}") + "```\n",
         "| x |\n| - |\n" + lines("| {x} |"),
         "i | x\n--- | ---\n" + lines("{i} | {x}"),
         "+---+\n| x |\n+---+\n" + lines("| {x} |") + "+---+\n",
     ],
-    ids=range(9),
+    ids=range(10),
 )
 @pytest.mark.parametrize("column", [None, "x"])
 def test_units_and_ruled_tables(tmp_path, text, column):
@@ -248,3 +250,29 @@ def test_data_against_a_table_of_tuples_or_labels(tmp_path, table):
         subject = audit(data, targets.from_table(table, [2, 1, 1]), checks=["support", "ks"])
         assert subject.passed and subject.subjects[0].draws == 400
     assert not audit(draws, targets.from_table(table, [1, 1, 8])).passed
+
+
+CITIES = {"Z\xfcrich": 1, "\u041a\u0438\u0435\u0432": 1, "New York": 2}
+VISITS = RNG.choice(list(CITIES), 200, p=[0.25, 0.25, 0.5])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "A report,\n,\nid,city\n" + lines("{i},{x}", VISITS),
+        "city,remarks\n" + lines("{x},none yet", VISITS),
+        unicodedata.normalize("NFD", lines("{x}", VISITS)),
+        lines("{x}", VISITS).replace(" ", "\xa0"),
+        lines("{x}", VISITS).encode() + b"# \xff\n",
+    ],
+    ids=range(5),
+)
+def test_labels_are_found_among_other_text(tmp_path, text):
+    subject = audit(saved(tmp_path, text), CITIES, checks=["support"]).subjects[0]
+    assert (subject.verdict, subject.draws) == ("pass", 200)
+
+
+def test_labels_in_a_legacy_code_page(tmp_path):
+    visits = lines("{x}", VISITS[VISITS != "Z\xfcrich"])
+    assert audit(saved(tmp_path, visits.encode("cp1251")), CITIES, checks=["support"]).passed
+    assert not audit(saved(tmp_path, visits + "Oslo\n"), CITIES, checks=["support"]).passed

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
+import functools
+import unicodedata
 from collections.abc import Hashable
 from typing import Any
 
@@ -9,6 +12,9 @@ import numpy as np
 
 from rngcheck.inputs.cells import number, values_in
 from rngcheck.targets.table import CategoricalLaw
+
+_CODE_PAGES = ("utf-8", "cp1250", "cp1251", "cp1253", "gbk", "cp932", "cp949", "cp950")
+_UNKNOWN = object()
 
 
 class Labels:
@@ -27,20 +33,41 @@ class Labels:
             if not isinstance(label, str)
         }
 
+    def knows(self, cell: str) -> bool:
+        """Whether the cell is a label."""
+        return self._find(cell.strip()) is not _UNKNOWN
+
     def encode(self, cells: np.ndarray) -> np.ndarray:
         """Each draw's position among the labels."""
         items = list(map(tuple, cells.tolist())) if self.width else cells.tolist()
-        found = {item: self._label(item) for item in set(items)}
+        found = {item: self._find(item) for item in set(items)}
+        # What is no label goes on as it is, for the target to name.
+        found = {item: item if label is _UNKNOWN else label for item, label in found.items()}
         return self._target.encode([found[item] for item in items])
 
-    def _label(self, item: Any) -> Any:
-        """What is no label comes back as it is, for the target to name."""
+    def _find(self, item: Any) -> Any:
         text = _text(item)
         if text in self._by_text:
             return self._by_text[text]
+        if isinstance(text, str) and not text.isascii():
+            return self._by_spelling.get(unicodedata.normalize("NFKC", text), _UNKNOWN)
         if isinstance(text, str) and text.startswith(("(", "[")):
             text = tuple(values_in(text))
-        return self._by_value.get(_value(text), item)
+        return self._by_value.get(_value(text), _UNKNOWN)
+
+    @functools.cached_property
+    def _by_spelling(self) -> dict[str, Any]:
+        """Each label however its accents are composed, and as the reader sees other code pages."""
+        found: dict[str, list[Any]] = {}
+        for text, label in self._by_text.items():
+            if isinstance(text, str):
+                spellings = {text}
+                for page in () if text.isascii() else _CODE_PAGES:
+                    with contextlib.suppress(UnicodeError):
+                        spellings.add(text.encode(page).decode("cp1252", "replace"))
+                for spelling in {unicodedata.normalize("NFKC", each) for each in spellings}:
+                    found.setdefault(spelling, []).append(label)
+        return {spelling: labels[0] for spelling, labels in found.items() if len(labels) == 1}
 
 
 def _text(label: Any) -> str | tuple[str, ...]:
