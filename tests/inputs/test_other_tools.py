@@ -238,7 +238,7 @@ def test_draws_with_several_axes(tmp_path):
 
 @pytest.mark.parametrize(
     "table",
-    [[(0, "a"), (1, "a"), (1, "b")], [(), (1,), (1, 2)], [1, "x", None]],
+    [[(0, "a"), (1, "a"), (1, "b")], [(), (1,), (1, "S\xe3o Paulo")], [1, "x", None]],
     ids=str,
 )
 def test_data_against_a_table_of_tuples_or_labels(tmp_path, table):

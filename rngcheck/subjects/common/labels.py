@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from rngcheck.inputs.arrays import as_text
 from rngcheck.inputs.cells import number, values_in
 from rngcheck.targets.table import CategoricalLaw
 
@@ -32,6 +33,9 @@ class Labels:
             for text, label in self._by_text.items()
             if not isinstance(label, str)
         }
+        for label in labels:
+            if isinstance(label, tuple):  # a whole one in a cell, from a file or from a list
+                self._by_text |= {str(label): label, as_text(label): label}
 
     def knows(self, cell: str) -> bool:
         """Whether the cell is a label."""
@@ -49,10 +53,10 @@ class Labels:
         text = _text(item)
         if text in self._by_text:
             return self._by_text[text]
-        if isinstance(text, str) and not text.isascii():
-            return self._by_spelling.get(unicodedata.normalize("NFKC", text), _UNKNOWN)
         if isinstance(text, str) and text.startswith(("(", "[")):
             text = tuple(values_in(text))
+        elif isinstance(text, str) and not text.isascii():
+            return self._by_spelling.get(unicodedata.normalize("NFKC", text), _UNKNOWN)
         return self._by_value.get(_value(text), _UNKNOWN)
 
     @functools.cached_property
