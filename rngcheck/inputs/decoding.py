@@ -62,6 +62,7 @@ class Text:
         self._stream, self._reading = stream, reading
         self._chunks = _with_newlines(_as_utf8(stream, reading))
         self.head = b""
+        self.endless = stream.endless
         self.ended = False
         """Whether the head is all that there is."""
         self.line = 1

@@ -7,18 +7,16 @@ come back to Python wherever pandas finds anything but plain numbers.
 from __future__ import annotations
 
 import bisect
-import functools
-import io
 import itertools
 import re
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from rngcheck.core.wording import plural
-from rngcheck.inputs.cells import EXACT, complaint, to_array
+from rngcheck.inputs.cells import complaint, to_array
 from rngcheck.inputs.decoding import Text, count_lines, decode
+from rngcheck.inputs.fast_text import parsed, with_pandas
 from rngcheck.inputs.layout import LIST_START, R_PREFIX, Flow, Table, find_layout
 from rngcheck.inputs.reading import Reading, quoted
 from rngcheck.inputs.separators import split_rows
@@ -38,16 +36,24 @@ def read_text(text: Text, reading: Reading) -> Iterator[np.ndarray]:
 
 
 def _read_table(text: Text, table: Table, reading: Reading) -> Iterator[np.ndarray]:
-    for line, piece in text.pieces():
-        piece, comments = text.bare(piece)
-        left_out = table.totals.count if table.totals else 0
-        values = _with_pandas(piece, table) if _for_pandas(text, reading) else None
-        lines = count_lines(piece) + (not piece.endswith(b"\n"))
+    def parse(piece: bytes) -> np.ndarray | None:
+        return with_pandas(piece, table)
+
+    comments: dict[int, int] = {}
+
+    def bare() -> Iterator[tuple[int, bytes]]:
+        for line, piece in text.pieces():
+            piece, comments[line] = text.bare(piece)
+            yield line, piece
+
+    totals, width = table.totals, (reading.packed and reading.width) or len(table.chosen)
+    for line, piece, values in parsed(bare(), parse, text, reading):
+        rows = count_lines(piece) + (not piece.endswith(b"\n")) - comments.pop(line)
         if values is None:
+            rows += totals.count if totals else 0
             values = _table_cells(piece, line, table, reading)
-        left_out = table.totals.count - left_out if table.totals else 0
-        rows = len(values) // ((reading.packed and reading.width) or len(table.chosen))
-        reading.empty_rows += max(0, lines - comments - left_out - rows)
+            rows -= totals.count if totals else 0
+        reading.empty_rows += max(0, rows - len(values) // width)
         yield values
 
 
@@ -88,15 +94,16 @@ def read_flow(text: Text, flow: Flow, reading: Reading) -> Iterator[np.ndarray]:
     )
     if flow.bracketed:
         pieces = _inside_brackets(pieces, reading)
+    if flow.prefixed:
+        pieces = ((line, R_PREFIX.sub(b"", piece)) for line, piece in pieces)
+
+    def parse(piece: bytes) -> np.ndarray | None:
+        return None if b'"' in piece else with_pandas(piece.translate(to_lines), column)
+
     before = 0
-    for line, piece in pieces:
-        if flow.prefixed:
-            piece = R_PREFIX.sub(b"", piece)
+    for line, piece, values in parsed(pieces, parse, text, reading):
         if delimiter.strip():
             _refuse_empty_cells(piece, line, delimiter, reading)
-        values = None
-        if _for_pandas(text, reading) and b'"' not in piece:
-            values = _with_pandas(piece.translate(to_lines), column)
         if values is None:
             values = _flow_cells(piece, line, before, flow, reading)
         before += len(values)
@@ -147,55 +154,3 @@ def _inside_brackets(
         line += count_lines(piece.rstrip())
     if not closed:
         raise reading.error("the list is never closed. Was it cut short?", f"line {line:,}")
-
-
-def _for_pandas(text: Text, reading: Reading) -> bool:
-    """It gives neither labels nor the cells as they were written."""
-    return text.large and not (reading.labels or reading.packed or reading.unwritten)
-
-
-def _with_pandas(piece: bytes, table: Table) -> np.ndarray | None:
-    """The values, or None if pandas may not read this piece exactly as Python would."""
-    import pandas as pd
-
-    if b"\0" in piece:  # pandas ends a cell there
-        return None
-    try:
-        frame = pd.read_csv(
-            io.BytesIO(piece.replace(b"D", b"E") if b"D" in piece else piece),
-            sep=table.delimiter or r"\s+",
-            decimal=table.decimal,
-            header=None,
-            na_filter=b"n" in piece or b"N" in piece,
-            keep_default_na=False,
-            na_values=["nan", "-nan", "NaN"],
-            skipinitialspace=b" " in piece,
-            low_memory=False,
-            encoding_errors="replace",
-            **_exact_floats(),
-        )
-    except (ValueError, OverflowError):
-        return None
-    if frame.shape[1] != table.count:
-        return None
-    last = frame[table.needed - 1]
-    if last.dtype.kind not in "iuf" and (last == "").any():  # a short row is padded with these
-        return None
-    if table.totals and table.totals.may_be_in(frame):
-        return None
-    columns = [frame[i].to_numpy() for i in table.chosen]
-    if any(column.dtype.kind not in "iuf" for column in columns):
-        return None
-    values = columns[0] if len(columns) == 1 else np.column_stack(columns).ravel()
-    if values.dtype.kind == "f" and np.isfinite(values[np.abs(values) >= EXACT]).any():
-        return None  # an integer may have been rounded
-    return values
-
-
-@functools.cache
-def _exact_floats() -> dict[str, Any]:
-    """Before 3.1, pandas rounds correctly only when asked. Since then, asking is deprecated."""
-    import pandas as pd
-
-    version = tuple(map(int, re.findall(r"\d+", pd.__version__)[:2]))
-    return {} if version >= (3, 1) else {"float_precision": "round_trip"}
