@@ -1,32 +1,39 @@
-"""Feeds a sampler chosen uniforms, in a child process that may hang or crash without harm.
+"""Feeds a sampler chosen uniforms, which may send it into an endless loop or crash it.
 
-A loop in compiled code cannot be interrupted from Python. So a child is forked, which takes
-milliseconds, and runs under a limit on CPU time, which a busy machine does not affect.
+Each call runs under a limit on CPU time, which a busy machine does not affect. That interrupts a
+loop in Python. A loop in compiled code or a crash costs a process, so the calls are made:
+
+- in a worker, which is there to be lost. Its task is then done again in the next way;
+- in a spare process, which is started afresh and never forked, and is kept for later audits;
+- or, for a sampler that cannot be sent there, in this one. It is then not `safe`, and is given no
+  uniform so rare that a correct sampler may trip on it.
 """
 
 from __future__ import annotations
 
-import faulthandler
-import gc
-import os
+import contextlib
+import copy
+import functools
 import signal
+import threading
 import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from multiprocessing.connection import Connection, Pipe
-from typing import NoReturn
+from typing import Any
 
 import numpy as np
 
 from rngcheck.adapters.bench import Bench
+from rngcheck.adapters.spare import Lost, Spare, spare
 from rngcheck.core.errors import RngcheckError, SubjectError
-from rngcheck.core.guard import watchdog
+from rngcheck.core.guard import FED, WAITING, watchdog
 from rngcheck.generators.scripted import Scripted
+from rngcheck.targets.base import Target
 
 _LEAST_PATIENCE = 0.25
 _SLOWDOWN = 200
-_STALLED = 10.0
+_MANY = 100
 
 
 class Unfeedable(Exception):
@@ -56,7 +63,11 @@ class Outcome:
     hung: bool = False
 
 
-_PLAIN = [Script(np.zeros(0, np.uint64), 1, seed) for seed in range(3)]
+_HUNG = Outcome(trouble="never returns", hung=True)
+
+
+def _plain(n: int, seed: int = 0) -> Script:
+    return Script(np.zeros(0, np.uint64), n, seed)
 
 
 class Feeder:
@@ -66,72 +77,146 @@ class Feeder:
         self.bench = bench
         if not bench.reproducible:
             raise Unfeedable("the sampler does not draw on the generator alone")
-        if not hasattr(os, "fork"):
-            raise Unfeedable("feeding chosen uniforms needs os.fork, which this system lacks")
-        plain = [self.call(script) for script in _PLAIN]
+        if not hasattr(signal, "setitimer"):
+            raise Unfeedable("feeding chosen uniforms needs a CPU timer, which this system lacks")
+        plain = [self.call(_plain(1, seed)) for seed in range(3)]
         if not all(outcome.used for outcome in plain):
             raise Unfeedable("the sampler works only on NumPy's own engines, or takes no uniform")
         self.used = sorted(outcome.used for outcome in plain)[1]
         self._seconds = sorted(outcome.seconds for outcome in plain)[1]
+        self._sample = self.call(_plain(3))
+        if self._sample.used == self.used and self.call(_plain(_MANY)).used == self.used:
+            raise Unfeedable("the sampler takes only a seed from the generator")
+
+    @property
+    def safe(self) -> bool:
+        """Whether a crash or a loop in compiled code does no harm."""
+        return watchdog.expendable or self._spare is not None
 
     def call(self, script: Script) -> Outcome:
-        """Run one script in this process."""
-        generator, start = Scripted(script.words, script.seed), time.thread_time()
-        try:
-            values = self.bench.run(generator, [script.n])
-        except SubjectError as error:
-            trouble = error.message.removeprefix("the sampler ").replace("raised", "raises", 1)
-            return Outcome(trouble=trouble, traceback=error.traceback)
-        except RngcheckError:
-            return Outcome()
-        return Outcome(values, generator.used or 0, time.thread_time() - start)
+        """Run a script of ordinary uniforms."""
+        return _call(self.bench, script)
 
     def feed(self, scripts: Sequence[Script]) -> list[Outcome]:
-        """Run the scripts in a child, up to and including the first that hangs or crashes."""
-        # An ordinary call goes first, to show that the sampler works in a child at all.
-        scripts = [_PLAIN[0], *scripts]
-        reader, writer = Pipe(duplex=False)
-        with warnings.catch_warnings(action="ignore"):
-            child = os.fork()
-        if child == 0:
-            self._serve(scripts, writer)
-        writer.close()
+        """Run the scripts, up to and including the first that hangs or crashes."""
         outcomes: list[Outcome] = []
-        try:
-            # A child can wait for ever on a lock that another thread of its parent held.
-            while len(outcomes) < len(scripts):
-                if not reader.poll(_STALLED + 20 * self._patience(scripts[len(outcomes)])):
-                    outcomes.clear()
-                    break
-                outcomes.append(reader.recv())
-        except (EOFError, OSError):
-            pass
-        finally:
-            reader.close()
-            os.kill(child, signal.SIGKILL)
-            ending = -os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-        if not outcomes or outcomes[0].values is None:
-            raise Unfeedable("the sampler does not run in a forked process")
-        if len(outcomes) < len(scripts):
-            hung = ending == signal.SIGPROF
-            trouble = "never returns" if hung else "crashes the interpreter"
-            outcomes.append(Outcome(trouble=trouble, hung=hung))
-        return outcomes[1:]
+        for script in scripts:
+            usual = max(_LEAST_PATIENCE, self._seconds * (_SLOWDOWN + 10 * script.n))
+            try:
+                outcomes.append(self._feed(script, script.patience * usual))
+            except Lost as lost:
+                del self._spare
+                if lost.stalled:
+                    raise Unfeedable("the sampler stalls when it is fed chosen uniforms") from None
+                return [
+                    *outcomes,
+                    _HUNG if lost.hung else Outcome(trouble="crashes the interpreter"),
+                ]
+            if outcomes[-1].hung:
+                break
+        return outcomes
 
-    def _patience(self, script: Script) -> float:
-        return script.patience * max(_LEAST_PATIENCE, self._seconds * (_SLOWDOWN + 10 * script.n))
+    def _feed(self, script: Script, seconds: float) -> Outcome:
+        if watchdog.expendable:
+            with watchdog.running(FED):
+                return _call_in_spare(self.bench, script, seconds)
+        if self._spare is not None:
+            with watchdog.running(WAITING):
+                return self._spare.ask(
+                    self._light, _call_in_spare, script, seconds, patience=seconds
+                )
+        if threading.current_thread() is not threading.main_thread():
+            raise Unfeedable("the sampler cannot be sent to another process, nor interrupted here")
+        return _call_within(self.bench, script, seconds)
 
-    def _serve(self, scripts: Sequence[Script], writer: Connection) -> NoReturn:
+    @functools.cached_property
+    def _light(self) -> Bench:
+        """The bench without its law, which would have the spare process import SciPy."""
+        bench = copy.copy(self.bench)
+        if type(bench.target).encode is Target.encode:
+            bench.target = Target()
+        return bench
+
+    @functools.cached_property
+    def _spare(self) -> Spare | None:
+        """The spare process, if the sampler does there just what it does here."""
+        process = spare()
+        # One that has served before may hold a module as it was before an edit.
+        for _ in range(1 + process.seasoned):
+            try:
+                with watchdog.running(WAITING):
+                    there = process.ask(self._light, _call, _plain(3))
+            except Lost as lost:
+                if lost.unsent:
+                    return None
+            else:
+                if there.used == self._sample.used and _same(there.values, self._sample.values):
+                    return process
+            process.close()
+        return None
+
+
+def prepare_to_feed(bench: Bench) -> None:
+    """Let the spare process start while the draws are made."""
+    if bench.reproducible and not watchdog.expendable and hasattr(signal, "setitimer"):
+        spare().start(__name__)
+
+
+def _same(first: np.ndarray | None, second: np.ndarray | None) -> bool:
+    return first is not None and second is not None and np.array_equal(first, second, True)
+
+
+def _call(bench: Bench, script: Script) -> Outcome:
+    generator, start = Scripted(script.words, script.seed), time.thread_time()
+    try:
+        values = bench.run(generator, [script.n])
+    except SubjectError as error:
+        trouble = error.message.removeprefix("the sampler ").replace("raised", "raises", 1)
+        return Outcome(trouble=trouble, traceback=error.traceback)
+    except RngcheckError:
+        return Outcome()
+    return Outcome(values, generator.used or 0, time.thread_time() - start)
+
+
+class _Overdue(KeyboardInterrupt):
+    """Like Ctrl-C, it gets past the sampler's own `except Exception`."""
+
+
+def _call_within(bench: Bench, script: Script, seconds: float) -> Outcome:
+    """Run a script, and interrupt it after this much CPU time."""
+    running = True
+
+    def interrupt(*_: Any) -> None:
+        if running:
+            raise _Overdue
+
+    with warnings.catch_warnings(action="ignore"), _timer(interrupt, seconds):
         try:
-            watchdog.seconds = None
-            faulthandler.disable()
-            gc.disable()
-            signal.signal(signal.SIGPROF, signal.SIG_DFL)
-            warnings.simplefilter("ignore")
-            for stream in (1, 2):
-                os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
-            for script in scripts:
-                signal.setitimer(signal.ITIMER_PROF, self._patience(script))
-                writer.send(self.call(script))
-        finally:
-            os._exit(0)
+            outcome = _call(bench, script)
+            running = False
+        except _Overdue:
+            running, outcome = False, _HUNG
+    return outcome
+
+
+def _call_in_spare(bench: Bench, script: Script, seconds: float) -> Outcome:
+    """The same, in a process that is ended by SIGVTALRM if it cannot be interrupted."""
+    signal.setitimer(signal.ITIMER_VIRTUAL, 1.25 * seconds + 0.1)
+    try:
+        return _call_within(bench, script, seconds)
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+
+
+@contextlib.contextmanager
+def _timer(handler: Any, seconds: float) -> Iterator[None]:
+    """Call the handler each time that this much CPU time is spent. A profiler's timer is kept."""
+    before = signal.signal(signal.SIGPROF, handler)
+    left = signal.setitimer(signal.ITIMER_PROF, seconds, seconds)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        if before is not None:
+            signal.signal(signal.SIGPROF, before)
+            signal.setitimer(signal.ITIMER_PROF, *left)

@@ -56,9 +56,10 @@ def run_audit(
         from rngcheck.engine.auditor import Auditor, Interrupted
 
         subjects, inputs = _subjects(file, named, options)
+        auditor = Auditor(pool, jobs or pool.size)
+        auditor.admit(subjects)
         outputs.check([*inputs, *(path for path, _ in loaded_files().values())])
-        with Progress(len(subjects), quiet) as progress:
-            auditor = Auditor(pool, jobs or pool.size, progress)
+        with Progress(len(subjects), quiet) as auditor.watcher:
             try:
                 result = auditor.audit(subjects)
             except Interrupted as interruption:
@@ -79,12 +80,14 @@ def run_audit(
 def _warm(pool: Pool, named: dict[str, Any], options: Options) -> None:
     """Have the workers that will be needed import NumPy and SciPy while this process does."""
     if named.keys() & {"data", "command"}:
+        if named.keys() & {"target", "reference"}:
+            pool.warm(1, "rngcheck.engine.request", "scipy.stats")
         return
-    if named and "samplers" not in named:
+    if named.keys() == {"generators"}:
         pool.warm(len(named.get("generators", ())), "rngcheck.engine.request")
         return
     large = (options.draws or BATTERIES[options.battery].draws) > BATTERIES["standard"].draws
-    count = pool.size if large else len(named["samplers"]) if named else _FOR_A_FILE
+    count = pool.size if large else len(named.get("samplers", [None])) if named else _FOR_A_FILE
     pool.warm(count, "rngcheck.engine.request", "scipy.stats")
 
 

@@ -12,6 +12,19 @@ import re
 from importlib import metadata
 
 VARIABLE = "NPY_DISABLE_CPU_FEATURES"
+_ADDED = "RNGCHECK_ADDED_VARIABLES"
+
+
+def marked(additions: dict[str, str]) -> dict[str, str]:
+    """These additions to the environment, and a record of them for `users_environment`."""
+    names = {*os.environ.get(_ADDED, "").split(), *(additions.keys() - os.environ.keys())}
+    return additions | {_ADDED: " ".join(sorted(names))} if names else additions
+
+
+def users_environment() -> dict[str, str]:
+    """The environment without what rngcheck added, for a program of the user's."""
+    added = {_ADDED, *os.environ.get(_ADDED, "").split()}
+    return {name: value for name, value in os.environ.items() if name not in added}
 
 
 def fast_sort_environment() -> dict[str, str]:
@@ -31,4 +44,4 @@ def fast_sort_environment() -> dict[str, str]:
         return {}
     renamed = tuple(map(int, re.findall(r"\d+", numpy.version)[:2])) >= (2, 4)
     first = "X86_V4" if renamed else "AVX512_SKX AVX512_CLX AVX512_CNL"
-    return {VARIABLE: f"{first} AVX512_ICL AVX512_SPR"}
+    return marked({VARIABLE: f"{first} AVX512_ICL AVX512_SPR"})

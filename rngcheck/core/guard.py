@@ -1,52 +1,122 @@
-"""Every call into the code under audit goes through `guarded`."""
+"""Every call into a user's code goes through `guarded`, or `trusted` if it is not the subject's.
+
+A worker process keeps a note of whose code is running and by when it must return. Its parent reads
+the note, ends a worker that is overdue, and so knows whom a hang or a crash is due to.
+"""
 
 from __future__ import annotations
 
 import contextlib
-import faulthandler
 import math
+import mmap
 import os
+import struct
+import threading
 import time
 import traceback
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO
+from typing import NamedTuple
 
-from rngcheck.core.errors import RngcheckError, SubjectError
+from rngcheck.core.errors import InputError, RngcheckError, SubjectError
 
 PACKAGE = str(Path(__file__).parents[1]) + os.sep
+
+# The roles in which code runs.
+HARNESS, SUBJECT, TRUSTED, FED, WAITING = range(5)
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The seconds that one call may take, by its role."""
+
+    subject: float
+    trusted: float
+    harness: float
+    firm: bool
+    """Whether the user set them. If not, code that is known to be slow is given more."""
+
+
+class Note(NamedTuple):
+    """The call that is due first. `mixed` says that other threads run code in another role."""
+
+    deadline: float = math.inf
+    limit: float = math.inf
+    role: int = HARNESS
+    mixed: bool = False
+    what: str = ""
+
+    def packed(self) -> bytes:
+        return NOTE.pack(*self[:-1], self.what.encode(errors="replace"))
+
+    @classmethod
+    def read(cls, packed: bytes) -> Note:
+        deadline, limit, role, mixed, what = NOTE.unpack(packed)
+        return cls(deadline, limit, role, mixed, what.rstrip(b"\0").decode(errors="ignore"))
+
+
+NOTE = struct.Struct("ddB?200s")
 
 
 @dataclass
 class Watchdog:
-    """Set in a worker process only: a call that outlasts `seconds` ends that process.
+    """It does nothing until a worker process gives it a `page` to write on."""
 
-    It is faulthandler's C thread, so it fires even while the call holds the interpreter lock.
-    """
+    page: mmap.mmap | None = None
+    limits: Limits | None = None
+    expendable: bool = False
+    """Whether this process may be put at risk: if it dies, its task is done again."""
+    _slow: float = 0.0
+    _running: dict[int, Note] = field(default_factory=dict)
+    _lock: threading.RLock = field(default_factory=threading.RLock)
 
-    log: IO[str] | None = None
-    seconds: float | None = None
-    firm: bool = False
-    """Whether the user set the limit. If not, a sampler that is known to be slow is given more."""
-    depth: int = 0
-    _set_at: float = -math.inf
+    def reset(self, limits: Limits | None) -> None:
+        """Begin a task, or with None end it."""
+        self.limits, self._slow = limits, 0.0
+        self.tick()
 
     def expect(self, seconds: float) -> None:
         """Allow for calls that should take this long."""
-        if self.seconds is not None and not self.firm:
-            self.seconds = max(self.seconds, 20 * seconds)
+        if self.limits and not self.limits.firm:
+            self._slow = max(self._slow, 20 * seconds)
 
     def tick(self) -> None:
-        """Start the clock afresh. That starts a thread, so it is not done after every call."""
-        if self.log and self.seconds and time.monotonic() - self._set_at > self.seconds / 20:
-            self._set_at = time.monotonic()
-            faulthandler.dump_traceback_later(self.seconds * 1.05, exit=True, file=self.log)
+        """Start this thread's clock afresh."""
+        if self.page is not None:
+            self._write(self._running.get(threading.get_ident()))
 
-    def rest(self) -> None:
-        if self.log and self.seconds:
-            self._set_at = -math.inf
-            faulthandler.cancel_dump_traceback_later()
+    @contextlib.contextmanager
+    def running(self, role: int, what: str = "") -> Iterator[None]:
+        """Note who runs. What code in any role but the subject's calls is its own doing."""
+        outer = self._running.get(threading.get_ident())
+        inherited = outer is not None and outer.role != SUBJECT and role == SUBJECT
+        if self.page is None or inherited:
+            yield
+            return
+        self._write(Note(role=role, what=what))
+        try:
+            yield
+        finally:
+            self._write(outer)
+
+    def _write(self, note: Note | None) -> None:
+        assert self.page is not None
+        with self._lock:
+            if note is None:
+                self._running.pop(threading.get_ident(), None)
+            else:
+                self._running[threading.get_ident()] = self._timed(note)
+            notes = self._running.values()
+            first = min(notes, default=None) or self._timed(Note())
+            self.page[:] = first._replace(mixed=len({each.role for each in notes}) > 1).packed()
+
+    def _timed(self, note: Note) -> Note:
+        if self.limits is None or note.role == WAITING:
+            return note
+        by_role = {SUBJECT: self.limits.subject, HARNESS: self.limits.harness}
+        limit = max(by_role.get(note.role, self.limits.trusted), self._slow)
+        return note._replace(deadline=time.monotonic() + limit, limit=limit)
 
 
 watchdog = Watchdog()
@@ -58,19 +128,33 @@ def guarded(what: str) -> Iterator[Callable[[], None]]:
 
     `what` is "sampler", "generator" or the like. Call the value between one call and the next.
     """
-    if not watchdog.depth:
-        watchdog.tick()
-    watchdog.depth += 1
     try:
-        yield watchdog.tick
+        with watchdog.running(SUBJECT, what):
+            yield watchdog.tick
     except (RngcheckError, KeyboardInterrupt):
         raise
     except BaseException as error:
         raise SubjectError(f"the {what} {describe(error)}", user_traceback(error)) from None
-    finally:
-        watchdog.depth -= 1
-        if not watchdog.depth:
-            watchdog.rest()
+
+
+@contextlib.contextmanager
+def trusted(what: str) -> Iterator[Callable[[], None]]:
+    """As `guarded`, for a target, reference, factory or import: its fault is an `InputError`.
+
+    That holds for all that it calls, `guarded` or not.
+    """
+    try:
+        with watchdog.running(TRUSTED, what):
+            yield watchdog.tick
+    except (InputError, KeyboardInterrupt):
+        raise
+    except SubjectError as error:
+        raise InputError(f"in the {what}, {error.message.rstrip('.')}. {_MEND}") from None
+    except BaseException as error:
+        raise InputError(f"the {what} {describe(error).rstrip('.')}. {_MEND}") from error
+
+
+_MEND = "That is no fault of the subject's. Correct it, and audit again."
 
 
 def describe(error: BaseException) -> str:

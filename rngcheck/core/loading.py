@@ -14,6 +14,7 @@ from types import ModuleType
 from typing import Any
 
 from rngcheck.core.errors import InputError, unknown
+from rngcheck.core.guard import TRUSTED, watchdog
 from rngcheck.core.specs import Spec
 
 # The text of each file as it was first read, by the path that a spec gave for it.
@@ -45,10 +46,29 @@ def adopt_files(files: dict[str, tuple[str, bytes]]) -> None:
     _adopted.update(files)
 
 
+def note_files(files: dict[str, tuple[str, bytes]]) -> None:
+    """Record the files that another process of this machine has loaded for this one."""
+    _sources.update(files)
+
+
+def load_file_module(name: str) -> None:
+    """Load the adopted file whose module has this name, if any, for a pickle that refers to it."""
+    for origin, (filename, source) in list(_sources.items()):
+        if _module_name(filename, source) == name:
+            _load(origin)
+
+
+def _module_name(filename: str, source: bytes) -> str:
+    return "_rngcheck_file_" + hashlib.sha256(filename.encode() + source).hexdigest()[:16]
+
+
 def _load(origin: str) -> ModuleType:
     try:
         # Whatever the user's module prints must not end up in a stream or a report on stdout.
-        with contextlib.redirect_stdout(sys.stderr):
+        with (
+            contextlib.redirect_stdout(sys.stderr),
+            watchdog.running(TRUSTED, f"import of {origin}"),
+        ):
             return _load_file(origin) if origin.endswith(".py") else _load_module(origin)
     except InputError:
         raise
@@ -79,7 +99,7 @@ def _load_file(origin: str) -> ModuleType:
     if origin not in _adopted:
         _sources[origin] = _read(origin)
     filename, source = _sources[origin]
-    name = "_rngcheck_file_" + hashlib.sha256(filename.encode() + source).hexdigest()[:16]
+    name = _module_name(filename, source)
     if name in sys.modules:
         return sys.modules[name]
     code = compile(source, filename, "exec", dont_inherit=True)

@@ -8,28 +8,25 @@ import datetime
 import functools
 import platform
 import time
-import traceback
-from collections import deque
-from collections.abc import Generator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from typing import TYPE_CHECKING, Any, Protocol
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
-import cloudpickle
 import numpy
 import scipy
 
-from rngcheck.checks.tally import Tally
-from rngcheck.core.errors import InputError, SubjectError
-from rngcheck.core.loading import loaded_files
+from rngcheck.core.errors import InputError, RngcheckError
 from rngcheck.core.records import AuditRecord, SubjectResult
-from rngcheck.engine.one_subject import run_subject
-from rngcheck.engine.schedule import Advance, accumulate
-from rngcheck.engine.verdict import blamed, misbehaved, undecided
-from rngcheck.engine.workers import tasks
-from rngcheck.subjects.base import Subject
+from rngcheck.engine.runner import Runner, pack
+from rngcheck.engine.verdict import blamed, failed_to_run, undecided
+from rngcheck.subjects.base import Card, Subject
+
+__all__ = ["Auditor", "Interrupted", "pack"]
 
 if TYPE_CHECKING:
     from rngcheck.engine.workers.pool import Pool
+
+T = TypeVar("T")
 
 
 class Watcher(Protocol):
@@ -55,12 +52,15 @@ class Auditor:
     def __init__(self, pool: Pool | None, threads: int, watcher: Watcher | None = None) -> None:
         self.pool, self.threads, self.watcher = pool, threads, watcher
         self.refusals: list[InputError] = []
+        self.runner = Runner(pool)
+        self._admitted: dict[int, Card | SubjectResult] = {}
         self._stopped = False
         self._share = threads
         """The threads that each subject on a worker may use."""
 
     def audit(self, subjects: Sequence[Subject]) -> AuditRecord:
         started, clock = datetime.datetime.now(datetime.UTC), time.perf_counter()
+        self.admit(subjects)
         results: dict[int, SubjectResult] = {}
         self._share = max(1, self.threads // len(subjects))
         leaders = ThreadPoolExecutor(self.pool.size + 1 if self.pool else 1)
@@ -84,10 +84,7 @@ class Auditor:
         finally:
             leaders.shutdown(wait=False, cancel_futures=True)
         result = AuditRecord(
-            subjects=tuple(
-                results.get(i) or undecided(subject, "the audit was interrupted before it ended.")
-                for i, subject in enumerate(subjects)
-            ),
+            subjects=tuple(results.get(i) or self._cut_short(s) for i, s in enumerate(subjects)),
             seed=subjects[0].options.seed,
             alpha=max(subject.options.alpha for subject in subjects),
             complete=not self._stopped,
@@ -103,72 +100,55 @@ class Auditor:
             raise Interrupted(result)
         return result
 
+    def admit(self, subjects: Sequence[Subject]) -> None:
+        """Refuse whatever can be seen to be wrong before anything is drawn."""
+        for subject in subjects:
+            if id(subject) not in self._admitted:
+                try:
+                    self._admitted[id(subject)] = self._admit(subject)
+                except InputError as error:
+                    if not subject.origin:
+                        raise
+                    raise InputError(f"{subject.origin}: {error}") from None
+
+    def _admit(self, subject: Subject) -> Card | SubjectResult:
+        """Its card; or its result, if its own code has failed already."""
+        return _placed(subject, Card(), lambda: self.runner.admit(subject))
+
+    def _cut_short(self, subject: Subject) -> SubjectResult:
+        if isinstance(card := self._admitted[id(subject)], SubjectResult):
+            return card
+        return undecided(subject, card, "the audit was interrupted before it ended.")
+
     def _settle(self, subject: Subject) -> SubjectResult:
         """The subject's result, with the blame for a failure placed if it can be."""
-        clock = time.perf_counter()
+        clock, card = time.perf_counter(), self._admitted[id(subject)]
+        if isinstance(card, SubjectResult):
+            return card
         try:
-            result = self._attempt(subject)
+            result = self._attempt(subject, card)
         except InputError as error:
             self.refusals.append(error)
-            result = undecided(subject, str(error))
-        if result.verdict == "fail" and result.draws and (control := subject.control(result.draws)):
+            result = undecided(subject, card, str(error))
+        if result.verdict == "fail" and result.draws and not subject.local:
             # The chosen checks may not apply on a sound generator.
-            with contextlib.suppress(InputError):
-                result = blamed(result, self._attempt(control))
+            with contextlib.suppress(RngcheckError):
+                control = self.runner.control(subject, result.draws)
+                if control and isinstance(other := self._admit(control), Card):
+                    result = blamed(result, self._attempt(control, other))
         return dataclasses.replace(result, seconds=time.perf_counter() - clock)
 
-    def _attempt(self, subject: Subject) -> SubjectResult:
+    def _attempt(self, subject: Subject, card: Card) -> SubjectResult:
         advance = functools.partial(self.watcher.advance, subject.name) if self.watcher else None
-        try:
-            if self.pool is None or subject.local:
-                return run_subject(subject, self.threads, advance)
-            return self._on_workers(self.pool, subject, advance)
-        except SubjectError as error:
-            return misbehaved(subject, error)
-        except InputError:
-            raise
-        except Exception as error:
-            reason = f"rngcheck itself failed, with {type(error).__name__}: {error}"
-            return undecided(subject, reason, traceback=traceback.format_exc())
-
-    def _on_workers(self, pool: Pool, subject: Subject, advance: Advance | None) -> SubjectResult:
-        parcel = pack(subject)
-        task = (tasks.begin, parcel, pool.size, self._share, pool.eager)
-        outline = pool.submit(*task, advance=advance).result()
-        if isinstance(outline, SubjectResult):
-            return outline
-        if outline.capped:
-            parcel = pack(subject.pinned(outline.draws))
-
-        def verdict(total: Tally, share: float | None) -> SubjectResult | None:
-            return pool.submit(tasks.judge, parcel, total, share).result()
-
-        with contextlib.closing(_observed(pool, parcel, outline.parts)) as totals:
-            return accumulate(totals, outline.draws, outline.first_look, verdict, advance)
+        threads = self.threads if subject.local or not self.pool else self._share
+        return _placed(subject, card, lambda: self.runner.run(subject, threads, advance))
 
 
-def pack(subject: Subject) -> tasks.Parcel:
-    """Make a subject ready to travel."""
+def _placed(subject: Subject, card: Card, work: Callable[[], T]) -> T | SubjectResult:
+    """What the work returns; or, if it cannot be done, a result that says whose fault that is."""
     try:
-        pickled = cloudpickle.dumps(subject)
+        return work()
+    except InputError:
+        raise
     except Exception as error:
-        raise InputError(
-            f"{subject.name} cannot be sent to a worker process: {error}. "
-            "Use jobs=1 without a timeout, or name it by a spec such as file.py:attr."
-        ) from None
-    return tasks.Parcel(pickled, tuple(loaded_files().items()), subject.options.timeout)
-
-
-def _observed(pool: Pool, parcel: tasks.Parcel, parts: list[range]) -> Generator[Tally, None, None]:
-    """Yield each part's total in order, with just enough under way to keep the workers busy."""
-    pending: deque[Future[Any]] = deque()
-    try:
-        for part in parts:
-            pending.append(pool.submit(tasks.observe, parcel, part))
-            if len(pending) > 2 * pool.size:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
-    finally:
-        for future in pending:
-            future.cancel()
+        return failed_to_run(subject, card, error)

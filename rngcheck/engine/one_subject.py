@@ -24,7 +24,7 @@ def run_subject(
         with contextlib.closing(subject.open()) as plan:
             return finish(subject, Panel(plan, subject.options), threads, advance)
     except SubjectError as error:
-        return misbehaved(subject, error)
+        return misbehaved(subject, subject.card(), error)
 
 
 def finish(subject: Subject, panel: Panel, threads: int, advance: Advance | None) -> SubjectResult:

@@ -12,6 +12,7 @@ import numpy as np
 from rngcheck.checks.base import Block, Check, Skip
 from rngcheck.checks.tally import Tally
 from rngcheck.core.errors import InputError, RngcheckError
+from rngcheck.core.guard import watchdog
 from rngcheck.core.records import Finding
 from rngcheck.engine.schedule import FINAL_SHARE
 from rngcheck.subjects.base import Plan
@@ -85,10 +86,12 @@ class Panel:
         return [self._judge(kind, total, FINAL_SHARE) for kind in self.kinds]
 
     def _total(self, block: Block, tallies: Iterable[Tally | None]) -> Tally:
+        watchdog.tick()
         named = zip(self.checks, tallies, strict=True)
         return {"draws": block.size} | {name: t for name, t in named if t is not None}
 
     def _judge(self, kind: type[Check], total: Tally, share: float) -> Finding:
+        watchdog.tick()
         weights = sum(check.weight for check in self.checks.values()) or 1.0
         threshold = self.options.alpha * share * kind.weight / weights
         try:

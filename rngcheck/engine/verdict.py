@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import dataclasses
 import shlex
+import traceback
 from collections.abc import Sequence
 from typing import Any
 
-from rngcheck.core.errors import SubjectError
+from rngcheck.core.errors import RngcheckError, SubjectError
 from rngcheck.core.records import Finding, SubjectResult, Verdict
 from rngcheck.engine.panel import Panel
-from rngcheck.subjects.base import Subject
+from rngcheck.subjects.base import Card, Subject
+from rngcheck.subjects.options import Options
 
 
 def decide(subject: Subject, panel: Panel, draws: int, findings: list[Finding]) -> SubjectResult:
@@ -18,9 +20,11 @@ def decide(subject: Subject, panel: Panel, draws: int, findings: list[Finding]) 
     plan = panel.plan
     if plan.capped:
         subject = subject.pinned(plan.draws)
+    findings = plan.review(findings)
     conclusion = plan.conclude(draws, findings)
     result = _result(
         subject,
+        subject.card(),
         "pass",
         findings,
         draws=draws,
@@ -38,7 +42,7 @@ def decide(subject: Subject, panel: Panel, draws: int, findings: list[Finding]) 
     return dataclasses.replace(result, sensitivity=conclusion.sensitivity)
 
 
-def misbehaved(subject: Subject, error: SubjectError) -> SubjectResult:
+def misbehaved(subject: Subject, card: Card, error: SubjectError) -> SubjectResult:
     """The result for a subject whose code raised, hung, crashed or broke its contract."""
     finding = Finding(
         check=error.check,
@@ -47,7 +51,17 @@ def misbehaved(subject: Subject, error: SubjectError) -> SubjectResult:
         question="Does each call return what was asked for?",
         details={"traceback": error.traceback} if error.traceback else {},
     )
-    return _result(subject, "fail", [finding], diagnosis=error.message)
+    return _result(subject, card, "fail", [finding], diagnosis=error.message)
+
+
+def failed_to_run(subject: Subject, card: Card, error: Exception) -> SubjectResult:
+    """The result for a subject whose audit ended in this error. Only its own error fails it."""
+    if isinstance(error, SubjectError):
+        return misbehaved(subject, card, error)
+    if isinstance(error, RngcheckError):
+        return undecided(subject, card, str(error))
+    reason = f"rngcheck itself failed, with {type(error).__name__}: {error}"
+    return undecided(subject, card, reason, traceback="".join(traceback.format_exception(error)))
 
 
 def blamed(result: SubjectResult, control: SubjectResult) -> SubjectResult:
@@ -64,14 +78,13 @@ def blamed(result: SubjectResult, control: SubjectResult) -> SubjectResult:
     return result
 
 
-def undecided(subject: Subject, reason: str, **details: Any) -> SubjectResult:
+def undecided(subject: Subject, card: Card, reason: str, **details: Any) -> SubjectResult:
     """The result for a subject that could not be judged."""
-    return _result(subject, "inconclusive", [], diagnosis=reason, details=details)
+    return _result(subject, card, "inconclusive", [], diagnosis=reason, details=details)
 
 
-def reproduce(subject: Subject) -> str:
+def reproduce(options: Options, words: list[str] | None) -> str:
     """The command that repeats the subject's audit, or the Python call where there is none."""
-    options, words = subject.options, subject.arguments()
     if words is not None:
         return shlex.join(["rngcheck", "audit", *words, *options.arguments()])
     settings = [
@@ -83,16 +96,16 @@ def reproduce(subject: Subject) -> str:
 
 
 def _result(
-    subject: Subject, verdict: Verdict, findings: Sequence[Finding], **rest: Any
+    subject: Subject, card: Card, verdict: Verdict, findings: Sequence[Finding], **rest: Any
 ) -> SubjectResult:
     options = subject.options
-    rest |= subject.labels()
+    rest |= card.labels
     return SubjectResult(
         name=subject.name,
         kind=subject.kind,
         verdict=verdict,
         expect=subject.expect,
-        reproduce=reproduce(subject),
+        reproduce=reproduce(options, card.arguments),
         battery=options.battery,
         seed=options.seed,
         alpha=options.alpha,

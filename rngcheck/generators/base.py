@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING
 
@@ -102,6 +103,20 @@ class Generator(ABC):
     def skip(self, n: int) -> None:
         """Take n outputs and drop them."""
         self._take(n)
+
+    def branch(self, used: int) -> Generator:
+        """A reader of this stream from offset `used`. Take no output while it is in use."""
+        twin = copy.copy(self)
+        twin._ahead, twin._taken = self._ahead[:0], used
+
+        def draw(n: int) -> np.ndarray:
+            start = twin._taken + twin._ahead.size - self._taken
+            if start + n > self._ahead.size:
+                self._peek(start + n + start // 4)
+            return self._ahead[start : start + n]
+
+        twin._draw = draw  # type: ignore[method-assign]
+        return twin
 
     def _to_outputs(self, raw: np.ndarray) -> np.ndarray:
         return raw

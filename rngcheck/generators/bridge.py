@@ -22,6 +22,7 @@ from rngcheck.generators.scripted import Scripted
 _FIRST_WINDOW, _FULL_WINDOW = 2**7, 2**13
 _STUCK_WINDOWS = 32
 _BULK = 64
+_NAME = "rngcheck"
 
 _NextUint64 = ctypes.CFUNCTYPE(ctypes.c_uint64, ctypes.c_void_p)
 _NextUint32 = ctypes.CFUNCTYPE(ctypes.c_uint32, ctypes.c_void_p)
@@ -57,17 +58,17 @@ def numpy_rng(generator: Generator) -> Iterator[np.random.Generator]:
     try:
         yield _BulkGenerator(_FedBitGenerator(feed))
     finally:
-        feed.settle()
-        if feed.error is not None:
-            raise feed.error
+        feed.close()
 
 
 class _Feed:
     """A window on the outputs ahead, with the value of each kind that begins at each of them."""
 
-    def __init__(self, generator: Generator) -> None:
+    def __init__(self, generator: Generator, errors: list[BaseException] | None = None) -> None:
         self.generator = generator
-        self.error: BaseException | None = None
+        self.errors = [] if errors is None else errors
+        self.trunk: Generator | None = None
+        """Once a state has been read, the lent generator stands still and branches read ahead."""
         self.at = self.size = self.narrow_windows = 0
         self.windows: dict[str, Any] = {}
 
@@ -91,6 +92,36 @@ class _Feed:
             self.generator.skip(self.at)
         self.at = self.size = 0
         self.windows.clear()
+
+    def mark(self) -> dict[str, int]:
+        """This place in the stream, which can be gone back to until the loan ends."""
+        self.settle()
+        place = {"key": self.generator.key, "used": self.generator.used or 0}
+        if self.trunk is None:
+            self.trunk, self.generator = self.generator, self.generator.branch(place["used"])
+        return place
+
+    def go_to(self, place: dict[str, int]) -> None:
+        self.mark()
+        assert self.trunk is not None
+        if place["key"] != self.trunk.key or place["used"] < (self.trunk.used or 0):
+            _refuse("gives its rng a state that it kept from another block of draws")
+        self.generator = self.trunk.branch(place["used"])
+
+    def twin(self) -> _Feed:
+        """A feed that will serve the same values as this one."""
+        place, twin = self.mark(), _Feed(self.generator, self.errors)
+        twin.trunk = self.trunk
+        twin.go_to(place)
+        return twin
+
+    def close(self) -> None:
+        self.settle()
+        if self.errors:
+            raise self.errors[0]
+        if self.trunk is not None:
+            self.trunk.skip((self.generator.used or 0) - (self.trunk.used or 0))
+            self.generator, self.trunk = self.trunk, None
 
     def _serve(self, kind: str) -> Any:
         # A coroutine resumes inside its `try`. A function would meet Ctrl-C on entry, outside it,
@@ -140,33 +171,80 @@ class _Feed:
 
     def _abandon(self, error: BaseException) -> None:
         """Keep the error, and let whatever loop is running finish on sound values."""
-        self.error = self.error or error
+        self.errors.append(error)
         self.at = 0
         self.settle()
         self.generator = Scripted(())
 
 
+class _Seeds(np.random.SeedSequence):
+    """Leads an engine that is made from it, or from its children, back to the feed."""
+
+    feed: _Feed
+
+    @classmethod
+    def of(cls, feed: _Feed) -> _Seeds:
+        seeds = cls([feed.generator.key, feed.generator.used or 0])
+        seeds.feed = feed
+        return seeds
+
+    def spawn(self, n_children: int) -> list[Any]:
+        children: list[Any] = super().spawn(n_children)
+        for child in children:
+            child.feed = self.feed
+        return children
+
+
 class _FedBitGenerator(np.random.BitGenerator):
-    def __init__(self, feed: _Feed) -> None:
-        super().__init__(feed.generator.key)
-        self.feed = feed
+    def __init__(self, source: _Feed | np.random.SeedSequence) -> None:
+        """SciPy spawns by calling an engine's class on a child of its `SeedSequence`."""
+        if not isinstance(source, _Feed | _Seeds):
+            _refuse("makes another engine of its rng's class")
+        self.feed = feed = source if isinstance(source, _Feed) else source.feed
+        super().__init__(_Seeds.of(feed) if isinstance(source, _Feed) else source)
         # The structure belongs to the base class; this view of it keeps the callbacks alive.
         self._callbacks = table = _Callbacks.from_address(
             _capsule_pointer(self.capsule, b"BitGenerator")
         )
+        # The callbacks need no state, but Numba refuses a null pointer.
+        table.state = ctypes.addressof(table)
         table.next_uint64 = table.next_raw = _NextUint64(feed.callback("uint64"))
         table.next_uint32 = _NextUint32(feed.callback("uint32"))
         table.next_double = _NextDouble(feed.callback("double"))
+
+    @property
+    def state(self) -> Any:
+        return {"bit_generator": _NAME, "state": self.feed.mark()}
+
+    @state.setter
+    def state(self, state: Any) -> None:
+        if not (isinstance(state, dict) and state.get("bit_generator") == _NAME):
+            _refuse("gives its rng the state of another engine")
+        self.feed.go_to(state["state"])
 
     def spawn(self, n_children: int) -> list[Any]:
         """Children take turns at the one stream, so all their values are the generator's."""
         return [self] * n_children
 
+    def __deepcopy__(self, memo: Any = None) -> _FedBitGenerator:
+        return _FedBitGenerator(self.feed.twin())
+
+    __copy__ = __deepcopy__
+
     def __reduce__(self) -> NoReturn:
-        raise InputError(
-            "the sampler copies or pickles its rng, which only NumPy's own engines allow. "
-            "Use rng.spawn, or audit it on a generator such as pcg64."
-        )
+        _refuse("pickles its rng")
+
+    def jumped(self, *_: Any, **__: Any) -> NoReturn:
+        _refuse("makes its rng jump")
+
+    advance = jumped
+
+
+def _refuse(deed: str) -> NoReturn:
+    raise InputError(
+        f"the sampler {deed}, which only NumPy's own engines allow. "
+        "Use rng.spawn, or audit it on a generator such as pcg64."
+    )
 
 
 class _BulkGenerator(np.random.Generator):

@@ -12,17 +12,30 @@ from rngcheck.core.records import Expect, Finding
 from rngcheck.subjects.options import Options
 
 
+@dataclass(frozen=True)
+class Card:
+    """A subject's `labels` and `arguments`, for a process that must not run its code."""
+
+    labels: dict[str, str | None] = field(default_factory=dict)
+    arguments: list[str] | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Subject(ABC):
-    """A recipe for one thing under audit. It holds specs, not open files, so it can be pickled."""
+    """A recipe for one thing under audit. It holds specs, not open files, so it can be pickled.
+
+    Making one runs none of the user's code. Its methods may, so they are called in a worker.
+    """
 
     kind: ClassVar[Literal["generator", "sampler", "data"]]
     local: ClassVar[bool] = False
-    """Whether it must run in the calling process, as one that reads standard input must."""
+    """Whether its `Input` must be read in the calling process, as standard input must."""
 
     name: str
     options: Options = field(default_factory=Options)
     expect: Expect = "pass"
+    origin: str = ""
+    """Where it is listed, as in "rngcheck.toml, subject 2"."""
 
     @abstractmethod
     def validate(self) -> None:
@@ -39,6 +52,15 @@ class Subject(ABC):
     def labels(self) -> dict[str, str | None]:
         """Its `generator`, `sampler` and `target`, as the result names them."""
         return {}
+
+    def card(self) -> Card:
+        return Card(self.labels(), self.arguments())
+
+    @property
+    def runs_users_code(self) -> bool:
+        return not self.local or any(
+            getattr(self, name, None) is not None for name in ("target", "reference")
+        )
 
     def pinned(self, draws: int | None) -> Subject:
         """The subject with its number of draws spelled out, for when the clock had a say in it."""
@@ -79,6 +101,10 @@ class Plan(ABC):
     @abstractmethod
     def conclude(self, draws: int, findings: Sequence[Finding]) -> Conclusion:
         """Say what this many draws could show, and what the findings together suggest."""
+
+    def review(self, findings: list[Finding]) -> list[Finding]:
+        """The findings as they are reported: a failure that another explains may be set aside."""
+        return findings
 
     def close(self) -> None:  # noqa: B027 (most plans hold nothing)
         """Release files and programs."""

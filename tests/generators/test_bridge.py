@@ -1,4 +1,5 @@
 import copy
+import pickle
 
 import numpy as np
 import pytest
@@ -70,8 +71,8 @@ def test_scipy_spawn_and_the_legacy_interface_work():
         assert stats.norm.rvs(size=(2, 3), random_state=rng).shape == (2, 3)
         with pytest.raises(ValueError, match="high - low < 0"):
             rng.uniform(1, 0, 100)
-        with pytest.raises(InputError, match="copies or pickles"):
-            copy.deepcopy(rng)
+        with pytest.raises(InputError, match="pickles its rng"):
+            pickle.dumps(rng)
     assert np.array_equal(np.concatenate(parts), resolve("minstd").create(0).uniforms(500))
 
 
@@ -99,3 +100,38 @@ def test_a_constant_generator_cannot_hang_numpy(value, draw):
     constant.bits = 32
     with pytest.raises(SubjectError, match="stuck"), lend(constant) as rng:
         draw(rng)
+
+
+@pytest.mark.parametrize("spec", SPECS)
+def test_a_state_can_be_restored_and_a_copy_repeats_the_stream(spec):
+    generator, stream = resolve(spec).create(0), resolve(spec).create(0).uniforms(1003).tolist()
+    with numpy_rng(generator) as rng:
+        rng.random()
+        saved, twin = rng.bit_generator.state, copy.deepcopy(rng)
+        assert rng.random(1000).tolist() == stream[1:1001]
+        later, rng.bit_generator.state = rng.bit_generator.state, saved
+        assert rng.random(3).tolist() == twin.random(3).tolist() == stream[1:4]
+        rng.bit_generator.state = later
+        assert rng.random() == stream[1001]
+    with numpy_rng(generator) as rng:
+        assert rng.random() == stream[1002]
+        for state in saved, np.random.PCG64().state:
+            with pytest.raises(InputError, match="only NumPy's own engines"):
+                rng.bit_generator.state = state
+
+
+def test_scipys_qmc_engines_draw_on_the_generator():
+    generator = resolve("minstd").create(0)
+    with numpy_rng(generator) as rng:
+        engine = stats.qmc.LatinHypercube(1, seed=rng)
+        first = engine.random(8)
+        assert np.array_equal(engine.reset().random(8), first)
+        assert stats.qmc.Sobol(2, seed=rng).random(4).shape == (4, 2)
+    assert sorted((8 * first[:, 0]).astype(int)) == list(range(8))
+    assert generator.used > 8
+
+
+def test_numba_draws_on_the_generator():
+    draw = pytest.importorskip("numba").njit(lambda rng: rng.random())
+    with lend("minstd") as rng:
+        assert [draw(rng), rng.random()] == resolve("minstd").create(0).uniforms(2).tolist()

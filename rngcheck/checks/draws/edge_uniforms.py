@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rngcheck.adapters.feeding import Feeder, Outcome, Script
+from rngcheck.adapters.feeding import Feeder, Outcome, Script, prepare_to_feed
+from rngcheck.checks.draws.common.context import DrawContext
 from rngcheck.checks.draws.common.kinds import FeedingCheck
 from rngcheck.checks.draws.support import impossible
 from rngcheck.core.records import Finding
@@ -77,6 +78,11 @@ class EdgeUniforms(FeedingCheck):
 
     name = "edge-uniforms"
 
+    def __init__(self, context: DrawContext) -> None:
+        super().__init__(context)
+        assert context.setting.bench is not None
+        prepare_to_feed(context.setting.bench)
+
     def examine(self, feeder: Feeder) -> Finding:
         positions = sorted({*range(min(feeder.used, 4)), feeder.used // 2, feeder.used - 1})
         calls = enumerate(_CALLS)
@@ -84,16 +90,18 @@ class EdgeUniforms(FeedingCheck):
             _Probe(edge, position, n, seed)
             for edge, position, (seed, n) in itertools.product(_EDGES, positions, calls)
         ]
+        kept = 64 if feeder.safe else NEGLIGIBLE_BITS
         faults: dict[str, tuple[_Probe, Outcome]] = {}
         remaining = probes
         while remaining:
-            outcomes = feeder.feed([probe.script() for probe in remaining])
+            outcomes = feeder.feed([probe.script(kept) for probe in remaining])
             for probe, outcome in zip(remaining, outcomes, strict=False):
                 if self._fault(outcome):
                     faults.setdefault(probe.edge, (probe, outcome))
             remaining = [probe for probe in remaining[len(outcomes) :] if probe.edge not in faults]
         if not faults:
-            return self.finding("pass", f"all {len(probes)} calls with an edge uniform went well")
+            which = "an edge uniform" if feeder.safe else f"a uniform 2^-{kept} from an edge"
+            return self.finding("pass", f"all {len(probes)} calls with {which} went well")
         measured = [
             (self._bits(feeder, probe), probe, outcome) for probe, outcome in faults.values()
         ]
@@ -127,7 +135,7 @@ class EdgeUniforms(FeedingCheck):
     def _bits(self, feeder: Feeder, probe: _Probe) -> int:
         """The fewest leading bits of the edge that are enough to bring the fault about."""
         noises = np.random.PCG64(probe.seed).random_raw(2).tolist()
-        low, high = -1, len(_SEARCH) - 1
+        low, high = -1, len(_SEARCH) - 1 if feeder.safe else _SEARCH.index(NEGLIGIBLE_BITS)
         while high - low > 1:
             middle = (low + high) // 2
             outcomes = feeder.feed([probe.script(_SEARCH[middle], noise) for noise in noises])

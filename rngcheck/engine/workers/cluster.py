@@ -52,7 +52,8 @@ class DaskPool(Pool):
         super().__init__(jobs or sum(self._client.nthreads().values()) + 1)
 
     def warm(self, count: int, *modules: str) -> None:
-        """The cluster's workers start their own processes."""
+        """The cluster's workers start their own processes. One here validates the subjects."""
+        super().warm(min(count, 1), *modules)
 
     def close(self) -> None:
         super().close()

@@ -38,9 +38,11 @@ class Pool:
         for process in self._processes[:count]:
             process.warm(*modules)
 
-    def submit(self, *task: Any, advance: Callable[[float], None] | None = None) -> Future[Any]:
-        """Queue `tasks.perform(*task)`."""
-        return self._threads.submit(self._call, task, advance)
+    def submit(
+        self, *task: Any, advance: Callable[[float], None] | None = None, here: bool = False
+    ) -> Future[Any]:
+        """Queue `tasks.perform(*task)`; if `here`, for a worker on this machine."""
+        return self._threads.submit(self._call_here if here else self._call, task, advance)
 
     def close(self) -> None:
         """Stop every worker at once, whatever it is doing."""
@@ -49,6 +51,9 @@ class Pool:
             process.close()
 
     def _call(self, task: tuple[Any, ...], advance: Callable[[float], None] | None) -> Any:
+        return self._call_here(task, advance)
+
+    def _call_here(self, task: tuple[Any, ...], advance: Callable[[float], None] | None) -> Any:
         process = self._idle.get()
         try:
             return process.call(*task, advance=advance)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 import gc
 import importlib
 import os
-import re
 import signal
 import tempfile
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, wait
 from pathlib import Path
@@ -17,9 +18,11 @@ from typing import Any
 
 from loky import ProcessPoolExecutor
 
-from rngcheck.core.errors import RngcheckError, SubjectError
-from rngcheck.core.guard import PACKAGE
+from rngcheck.core import cpu
+from rngcheck.core.errors import RngcheckError
+from rngcheck.core.guard import Note
 from rngcheck.engine.workers import tasks
+from rngcheck.engine.workers.deaths import FedToDeath, cause_of_death
 
 _DEFAULTS = {
     # Workers are the parallelism. Threads within them would only compete.
@@ -28,7 +31,6 @@ _DEFAULTS = {
     "MALLOC_MMAP_THRESHOLD_": str(2**25),
     "MALLOC_TRIM_THRESHOLD_": str(2**27),
 }
-_FRAME = re.compile(r'  File "(?P<file>.*)", line (?P<line>\d+) in (?P<name>.*)')
 
 
 class WorkerProcess:
@@ -36,7 +38,7 @@ class WorkerProcess:
 
     def __init__(self, environment: dict[str, str] | None = None) -> None:
         self._environment = {name: os.environ.get(name, value) for name, value in _DEFAULTS.items()}
-        self._environment |= environment or {}
+        self._environment = cpu.marked(self._environment | (environment or {}))
         self._pool: ProcessPoolExecutor | None = None
         self._lock, self._closed = threading.Lock(), False
 
@@ -45,29 +47,51 @@ class WorkerProcess:
         for module in modules:
             self._submit(_import, module)
 
-    def call(self, *task: Any, advance: Callable[[float], None] | None = None) -> Any:
-        """Run `tasks.perform(*task)`. A crash or a hang is raised as a `SubjectError`."""
-        future, folder = self._submit(tasks.perform, *task)
-        while not wait([future], 0.25).done:
-            if self._closed:
-                raise RngcheckError("the audit was stopped")
-            with contextlib.suppress(OSError, ValueError):
-                if advance:
-                    advance(float((folder / "progress").read_text()))
+    def call(
+        self,
+        task: Callable[..., Any],
+        parcel: tasks.Parcel,
+        *args: Any,
+        advance: Callable[[float], None] | None = None,
+    ) -> Any:
+        """Run `tasks.perform`. A crash or a hang is raised as the error of whoever was running."""
         try:
-            (folder / "progress").unlink(missing_ok=True)
-            return future.result()
-        except BrokenExecutor as error:
-            log = folder / "last-words"
-            death = (
-                _cause_of_death(log.read_text(errors="replace"), error) if log.exists() else error
-            )
-            self._stop()
-            raise death from None
+            return self._watch(*self._submit(tasks.perform, task, parcel, *args), advance)
+        except FedToDeath:
+            careful = dataclasses.replace(parcel, careful=True)
+            return self._watch(*self._submit(tasks.perform, task, careful, *args), advance)
 
     def close(self) -> None:
         self._closed = True
         self._stop()
+
+    def _watch(self, future: Any, folder: Path, advance: Callable[[float], None] | None) -> Any:
+        broken: BaseException | None = None
+        while not wait([future], 0.25).done:
+            if self._closed:
+                raise RngcheckError("the audit was stopped")
+            note = _note(folder)
+            # Read twice, since the worker may have been writing it.
+            if note.deadline < time.monotonic() and note == _note(folder):
+                with contextlib.suppress(OSError, AttributeError):
+                    os.kill(int((folder / "pid").read_text()), signal.SIGUSR2)
+                    wait([future], 2)
+                break
+            with contextlib.suppress(OSError, ValueError):
+                if advance:
+                    advance(float((folder / "progress").read_text()))
+        else:
+            try:
+                (folder / "progress").unlink(missing_ok=True)
+                return future.result()
+            except BrokenExecutor as error:
+                note, broken = _note(folder), error
+        log = folder / "last-words"
+        last_words = log.read_text(errors="replace") if log.exists() else None
+        self._stop()
+        if broken is not None and last_words is None:
+            raise broken
+        raise cause_of_death(note, last_words or "", broken)
 
     def _submit(self, *call: Any) -> tuple[Any, Path]:
         with self._lock:
@@ -77,6 +101,10 @@ class WorkerProcess:
                 self._folder = tempfile.TemporaryDirectory(
                     prefix="rngcheck-", ignore_cleanup_errors=True
                 )
+                Path(self._folder.name, "note").write_bytes(Note().packed())
+                if os.name == "posix":
+                    os.mkfifo(lifeline := Path(self._folder.name, "lifeline"))
+                    self._lifeline = os.open(lifeline, os.O_RDWR)
                 self._pool = ProcessPoolExecutor(
                     1,
                     initializer=tasks.start,
@@ -94,7 +122,16 @@ class WorkerProcess:
                 os.killpg(int(Path(self._folder.name, "pid").read_text()), signal.SIGKILL)
             self._pool.shutdown(kill_workers=True)
             self._pool = None
+            if os.name == "posix":
+                os.close(self._lifeline)
             self._folder.cleanup()
+
+
+def _note(folder: Path) -> Note:
+    try:
+        return Note.read((folder / "note").read_bytes())
+    except OSError:
+        return Note()
 
 
 def _import(module: str) -> None:
@@ -104,27 +141,3 @@ def _import(module: str) -> None:
     finally:
         gc.freeze()
         gc.enable()
-
-
-def _cause_of_death(last_words: str, error: BaseException) -> SubjectError:
-    """Read faulthandler's report: the main thread comes last, with its newest frame first."""
-    frames = list(_FRAME.finditer(last_words.rpartition("(most recent call first)")[2]))
-    ours = next((i for i, frame in enumerate(frames) if frame["file"].startswith(PACKAGE)), None)
-    lines = [f'  File "{f["file"]}", line {f["line"]}, in {f["name"]}\n' for f in frames[:ours]]
-    traceback = "Traceback (most recent call last):\n" + "".join(reversed(lines)) if lines else ""
-    if timeout := re.match(r"Timeout \((\d+):(\d+):([\d.]+)\)", last_words):
-        hours, minutes, seconds = map(float, timeout.groups())
-        limit = (3600 * hours + 60 * minutes + seconds) / 1.05
-        message = f"it hung: a call had not returned after {limit:.4g} s. If it is only slow,"
-        return SubjectError(f"{message} raise --timeout.", traceback)
-    if fatal := re.match(r"Fatal Python error: (.*)", last_words):
-        return SubjectError(f"it crashed the interpreter: {fatal[1]}.", traceback)
-    status = re.search(r"\{(\w+)\((-?\d+)\)\}", str(error))
-    how = (
-        ""
-        if not status
-        else f" by {status[1]}"
-        if "SIG" in status[1]
-        else f" with code {status[2]}"
-    )
-    return SubjectError(f"it ended the interpreter{how}.")

@@ -5,9 +5,11 @@ from __future__ import annotations
 import contextlib
 import faulthandler
 import functools
+import mmap
 import os
 import pickle
 import signal
+import subprocess
 import threading
 import time
 from collections.abc import Callable
@@ -15,7 +17,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rngcheck.core.guard import watchdog
+from rngcheck.core.guard import Limits, trusted, watchdog
 from rngcheck.core.loading import adopt_files
 
 if TYPE_CHECKING:
@@ -25,6 +27,8 @@ if TYPE_CHECKING:
     from rngcheck.subjects.base import Subject
 
 DEFAULT_TIMEOUT = 60.0
+LEAST_TRUSTED_TIMEOUT = 10.0
+"""However short the timeout, an import or a target's tables may take this long."""
 WORTH_SPLITTING = 1.5
 """Seconds of work. Below this, starting another worker costs more than it saves."""
 
@@ -35,7 +39,20 @@ class Parcel:
 
     subject: bytes
     files: tuple[tuple[str, tuple[str, bytes]], ...]
-    timeout: float | None
+    limits: Limits
+    careful: bool = False
+    """Whether a worker has died of a chosen uniform, so that they are now fed elsewhere."""
+
+
+def limits_for(timeout: float | None) -> Limits:
+    """rngcheck's own steps have a limit too, in case one reaches a user's code by another way."""
+    seconds = timeout or DEFAULT_TIMEOUT
+    return Limits(
+        subject=seconds,
+        trusted=max(seconds, LEAST_TRUSTED_TIMEOUT),
+        harness=max(5 * seconds, 2 * DEFAULT_TIMEOUT),
+        firm=timeout is not None,
+    )
 
 
 @dataclass(frozen=True)
@@ -49,6 +66,7 @@ class Outline:
 
 
 _folder = Path()
+_keepers: list[subprocess.Popen[bytes]] = []
 
 
 def start(folder: str, parent: int) -> None:
@@ -58,27 +76,47 @@ def start(folder: str, parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "setpgid"):
         os.setpgid(0, 0)
+        for number in (signal.SIGVTALRM, signal.SIGUSR2):
+            signal.signal(number, signal.SIG_DFL)
     (_folder / "pid").write_text(str(os.getpid()))
     for stream in (0, 1):
         os.dup2(os.open(os.devnull, os.O_RDWR), stream)
-    watchdog.log = (_folder / "last-words").open("w")
-    faulthandler.enable(watchdog.log, all_threads=False)
-    threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
+    last_words = os.open(_folder / "last-words", os.O_WRONLY | os.O_CREAT)
+    faulthandler.enable(last_words, all_threads=False)
+    with (_folder / "note").open("r+b") as note:
+        watchdog.page = mmap.mmap(note.fileno(), 0)
+    if os.name != "posix":
+        threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
+        return
+    faulthandler.register(signal.SIGUSR2, last_words, all_threads=True, chain=True)
+    # A thread could not act while native code holds the interpreter lock. This shell ends the
+    # process group once the parent's end of the lifeline closes, however that comes about.
+    lifeline = os.open(_folder / "lifeline", os.O_RDONLY | os.O_NONBLOCK)
+    os.set_blocking(lifeline, True)
+    keeper = ["/bin/sh", "-c", "read _; kill -s KILL 0"]
+    _keepers.append(subprocess.Popen(keeper, stdin=lifeline, stderr=subprocess.DEVNULL))
+    os.close(lifeline)
 
 
 def _leave_with(parent: int) -> None:
     while os.getppid() == parent:
         time.sleep(0.5)
-    if hasattr(os, "killpg"):
-        os.killpg(0, signal.SIGKILL)
     os._exit(1)
 
 
 def perform(task: Callable[..., Any], parcel: Parcel, *args: Any) -> Any:
-    """Run one of the tasks below under the parcel's time limit."""
+    """Run one of the tasks below under the parcel's time limits."""
     adopt_files(dict(parcel.files))
-    watchdog.seconds, watchdog.firm = parcel.timeout or DEFAULT_TIMEOUT, parcel.timeout is not None
-    return task(parcel, *args)
+    watchdog.expendable = not parcel.careful
+    watchdog.reset(parcel.limits)
+    try:
+        return task(parcel, *args)
+    finally:
+        watchdog.reset(None)
+
+
+def apply(parcel: Parcel, function: Callable[..., Any], *args: Any) -> Any:
+    return function(_unpack(parcel), *args)
 
 
 def begin(parcel: Parcel, workers: int, threads: int, eager: bool) -> SubjectResult | Outline:
@@ -113,11 +151,16 @@ def judge(parcel: Parcel, total: Tally, share: float | None) -> SubjectResult | 
     return one_subject.judge(*_opened(parcel), total, share)
 
 
+def _unpack(parcel: Parcel) -> Any:
+    with trusted("import of the audit's code in a worker"):
+        return pickle.loads(parcel.subject)
+
+
 @functools.lru_cache(maxsize=4)
 def _opened(parcel: Parcel) -> tuple[Subject, Panel]:
     from rngcheck.engine.panel import Panel
 
-    subject = pickle.loads(parcel.subject)
+    subject = _unpack(parcel)
     return subject, Panel(subject.open(), subject.options)
 
 

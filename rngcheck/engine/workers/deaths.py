@@ -1,0 +1,57 @@
+"""Says why a worker process died, and whose fault that is."""
+
+from __future__ import annotations
+
+import re
+
+from rngcheck.core.errors import InputError, RngcheckError, SubjectError
+from rngcheck.core.guard import FED, PACKAGE, SUBJECT, TRUSTED, Note
+
+_FRAME = re.compile(r'  File "(?P<file>.*)", line (?P<line>\d+) in (?P<name>.*)')
+
+
+class FedToDeath(RngcheckError):
+    """The worker died while the sampler was being fed a chosen uniform."""
+
+
+class WorkerLost(RngcheckError):
+    """The worker died, and it cannot be told of whom. There is no verdict."""
+
+
+def cause_of_death(note: Note, last_words: str, broken: BaseException | None) -> RngcheckError:
+    """The error for a worker that was overdue, or else `broken`, given faulthandler's report."""
+    hung = broken is None
+    did = _hang(note) if broken is None else _crash(last_words, broken)
+    frames = _foreign_frames(last_words)
+    if note.role == FED:
+        return FedToDeath(f"the sampler {did}")
+    if note.role == SUBJECT and (hung or not note.mixed):
+        lines = "".join(f'  File "{f["file"]}", line {f["line"]}, in {f["name"]}\n' for f in frames)
+        return SubjectError(f"it {did}", lines and f"Traceback (most recent call last):\n{lines}")
+    where = f" It was in {frames[-1]['file']}, line {frames[-1]['line']}." if frames else ""
+    if note.role == TRUSTED and (hung or not note.mixed):
+        return InputError(f"the {note.what} {did}{where}")
+    return WorkerLost(f"a worker {did}{where} Nothing shows that the subject is at fault.")
+
+
+def _hang(note: Note) -> str:
+    return (
+        f"hung: a call had not returned after {note.limit:.4g} s. "
+        "If it is only slow, raise --timeout."
+    )
+
+
+def _crash(last_words: str, broken: BaseException) -> str:
+    if fatal := re.match(r"Fatal Python error: (.*)", last_words):
+        return f"crashed the interpreter: {fatal[1]}."
+    if not (status := re.search(r"\{(\w+)\((-?\d+)\)\}", str(broken))):
+        return "ended the interpreter."
+    how = f"by {status[1]}" if "SIG" in status[1] else f"with code {status[2]}"
+    return f"ended the interpreter {how}."
+
+
+def _foreign_frames(last_words: str) -> list[re.Match[str]]:
+    """The frames below rngcheck's, oldest first. The report has the main thread last."""
+    frames = list(_FRAME.finditer(last_words.rpartition("(most recent call first)")[2]))
+    ours = next((i for i, frame in enumerate(frames) if frame["file"].startswith(PACKAGE)), None)
+    return frames[:ours][::-1]
