@@ -5,23 +5,33 @@ from __future__ import annotations
 import copy
 import functools
 import itertools
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from rngcheck.adapters.calling import Caller, caller
+from rngcheck.adapters import global_state, jax_calls
+from rngcheck.adapters.calling import Caller, caller, listed
 from rngcheck.adapters.estimator import runs_of
-from rngcheck.core.errors import SubjectError
+from rngcheck.adapters.memory import affordable, out_of_memory
+from rngcheck.adapters.returned import checked
+from rngcheck.adapters.rngs import RAW_KEY, SEED, SEEDS, distinct_seeds
+from rngcheck.adapters.ways import Way
 from rngcheck.core.guard import guarded
-from rngcheck.core.wording import plural
 from rngcheck.generators.base import Generator
 from rngcheck.generators.bridge import numpy_rng
 from rngcheck.generators.recipe import Recipe, mixed
+from rngcheck.numerics.precision import Precision
 from rngcheck.targets.base import Target
 from rngcheck.targets.estimate import KnownValue
 
+FEW = 3
+"""The size of a trial call, and of the small calls of a sampler that is compiled for each size."""
+_COMPILED_CALL = 2**13
+_MAPPED_CALL = 2**10
 _SCALAR_RUN = 64
 
 
@@ -40,18 +50,60 @@ class Bench:
     seed: int
     streams: int = 1
     reproducible: bool = True
-    """Whether the draws depend on the generator alone."""
+    """Whether the draws depend on the generator's uniforms alone."""
+    rng: str | None = None
+    batch: int | None = None
+    statistic: Callable[[Any], Any] | None = None
+    role: str = "sampler"
 
     def __post_init__(self) -> None:
+        self.caller = caller(self.function, self.rng)
+        self.caller.statistic = self.statistic
         if isinstance(self.target, KnownValue):
-            self.caller = Caller(runs_of(self.function, self.target), 0, 1)
-        else:
-            self.caller = caller(self.function)
+            estimator = self.caller
+            direct = self.rng is None and self.statistic is None
+            function = self.function if direct else lambda rng, n: estimator.bind(rng, n)()
+            self.caller = Caller(runs_of(function, self.target), 0, 1, "numpy")
 
     @property
     def scalar(self) -> bool:
         """Whether the sampler returns one value a call."""
         return self.caller.size is None
+
+    @property
+    def batched(self) -> bool:
+        """Whether several draws come at a time, if only by `vmap`."""
+        return not self.scalar or self._mapped is not None
+
+    @property
+    def stated(self) -> Precision | None:
+        """The type of the draws so far, where they had to be widened."""
+        return self.caller.narrow
+
+    @functools.cached_property
+    def way(self) -> Way:
+        """How the sampler is called. This and what follows run it, on a stream of their own."""
+        with guarded(self.role), np.errstate(all="ignore"):
+            return self.caller.settle(
+                1 if self._estimates else min(FEW, self.batch or FEW), self._spare
+            )
+
+    @functools.cached_property
+    def most(self) -> int | None:
+        """The most draws that a call is asked for. A compiled sampler gets these or `FEW`."""
+        way, most = self.way, self.batch
+        if most is None and not self._estimates and (way.compiled or not self.scalar):
+            with (
+                guarded(self.role),
+                self._spare() as rng,
+                global_state.seeded(way.globals, rng),
+                np.errstate(all="ignore"),
+            ):
+                most = affordable(functools.partial(self._trial, rng), way.compiled, self.scalar)
+        if not way.compiled:
+            return most
+        usual = max(16, (_MAPPED_CALL if self.scalar else _COMPILED_CALL) // self.target.cost)
+        return min(usual, most or usual)
 
     @property
     def room(self) -> int | None:
@@ -73,69 +125,104 @@ class Bench:
 
     def run(self, generator: Generator, sizes: Sequence[int]) -> np.ndarray:
         """Call the sampler for each size in turn, and return all the draws."""
-        parts = []
-        with guarded("sampler") as tick, numpy_rng(generator) as rng, np.errstate(all="ignore"):
-            for n, run in itertools.groupby(sizes):
-                call = self.caller.bind(rng, n)
-                if self.scalar and self.target.shape:
-                    call = functools.partial(_copied, call)
-                for _ in run:
-                    returned = _repeat(call, n, tick) if self.scalar else call()
+        return self.calls(generator, sizes)[0]
+
+    def calls(
+        self, generator: Generator, sizes: Sequence[int], block: int | None = None
+    ) -> tuple[np.ndarray, list[int]]:
+        """The draws, and the sizes of the calls that they came in: smaller, if they had to be."""
+        way, most, mapped = self.way, self.most, self._mapped
+        parts: list[np.ndarray] = []
+        with (
+            guarded(self.role) as tick,
+            numpy_rng(generator) as rng,
+            global_state.seeded(way.globals, rng),
+            np.errstate(all="ignore"),
+        ):
+            lent = self._lend(rng, max(sizes), block)
+            bound = functools.cache(lambda n: self.caller.bind(rng, n, lent))
+            pending = deque(sizes)
+            while pending:
+                n = pending.popleft()
+                if not self.batched:
+                    returned = _repeat(bound(1), n, tick, copied=bool(self.target.shape))
                     parts.append(self._checked(returned, n))
-                    tick()
-        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+                    continue
+                asked = self._asked(n, most)
+                try:
+                    if mapped:
+                        returned = self.caller.finish(mapped(rng, asked), several=True)
+                    else:
+                        returned = listed(bound(asked)())
+                except Exception as error:
+                    if asked == 1 or not out_of_memory(error):
+                        raise
+                    most, asked = 2 ** ((asked - 1).bit_length() - 1), 0
+                else:
+                    parts.append(self._checked(returned, asked)[:n])
+                if asked < n:
+                    pending.appendleft(n - asked)
+                tick()
+        values = parts[0] if len(parts) == 1 else np.concatenate(parts)
+        return values, [] if self.scalar else [len(part) for part in parts]
+
+    def follows_stream(self, recipe: Recipe, n: int) -> bool:
+        """Whether the sampler uses the stream, and gives the same draws from the same one."""
+        if self.way.kind is None and not self.way.globals:
+            return False
+        # Not a block's stream: what a sampler buffers from it here, it would later serve twice.
+        seed = seed_aside(self.seed, 2)
+        used, again, unused = (recipe.fresh().stream(seed, 0, 1) for _ in range(3))
+        first, second = self.run(used, [n]), self.run(again, [n])
+        return _state(used) != _state(unused) and np.array_equal(first, second, equal_nan=True)
+
+    @property
+    def _estimates(self) -> bool:
+        return isinstance(self.target, KnownValue)
+
+    @functools.cached_property
+    def _mapped(self) -> Callable[[np.random.Generator, int], Any] | None:
+        kind = self.way.kind
+        if not (self.scalar and kind and kind.name == "jax") or self.way.globals:
+            return None
+        with guarded(self.role):
+            one = functools.partial(self.caller.call, n=1, shaped=False)
+            return jax_calls.vectorised(one, kind is RAW_KEY, self.most or 1)
 
     def _checked(self, returned: Any, n: int) -> np.ndarray:
-        shape = (n, *self.target.shape)
-        what = type(returned[0] if self.scalar else returned).__name__
-        if n == 1 and not self.scalar and (isinstance(returned, str) or not np.iterable(returned)):
-            returned = [returned]
-        try:
-            values = _numeric(self.target.encode(_listed(returned)))
-        except (TypeError, ValueError) as error:
-            message = f"what the sampler returned, of type {what}, is not draws: {error}"
-            raise SubjectError(message, check="support") from None
-        # One draw may come with or without an axis of length 1 around it.
-        loose = (n, 1, *self.target.shape) if self.scalar else shape[n == 1 :]
-        if values.shape not in (shape, loose):
-            asked = (
-                f"{self.caller.size} = {n}"
-                if isinstance(self.caller.size, str)
-                else plural(n, "draw")
-            )
-            message = (
-                f"asked for {asked}, the sampler returned shape {values.shape} and not {shape}"
-            )
-            raise SubjectError(message, check="support")
-        # A copy, since a sampler may fill the same array again.
-        return values.reshape(shape).copy()
+        return checked(returned, n, self.target, self.caller, self.role, not self.batched)
+
+    def _spare(self) -> AbstractContextManager[np.random.Generator]:
+        return numpy_rng(self.recipe.fresh().stream(seed_aside(self.seed, 5), 0, 1))
+
+    def _trial(self, rng: np.random.Generator, n: int) -> Any:
+        return listed(self.caller.call(next(self.caller.lend(rng, n)), n, self.way.shaped))
+
+    def _asked(self, n: int, most: int | None) -> int:
+        """The size of the next call, when n draws are wanted. Any beyond those are dropped."""
+        if most is None or not self.way.compiled:
+            return min(n, most or n)
+        return most if self.scalar or n > 8 * FEW else min(FEW, most)
+
+    def _lend(self, rng: np.random.Generator, n: int, block: int | None) -> Iterator[Any]:
+        if self.way.kind is SEED and block is not None:
+            # The blocks share one permutation, so that no seed comes twice in an audit.
+            shared = np.random.default_rng(seed_aside(self.seed, 4))
+            return distinct_seeds(shared, block * (SEEDS // self.streams))
+        return self.caller.lend(rng, n)
 
 
-def _repeat(call: Callable[[], Any], n: int, tick: Callable[[], None]) -> list[Any]:
+def _repeat(call: Callable[[], Any], n: int, tick: Callable[[], None], copied: bool) -> list[Any]:
+    """Draws are `copied` where they could change: a shuffle may reorder one list every time."""
     values: list[Any] = []
     while len(values) < n:
-        values += [call() for _ in range(min(_SCALAR_RUN, n - len(values), len(values) + 1))]
+        run = itertools.repeat(None, min(_SCALAR_RUN, n - len(values), len(values) + 1))
+        values += [copy.copy(call()) for _ in run] if copied else [call() for _ in run]
         tick()
     return values
 
 
-def _copied(call: Callable[[], Any]) -> Any:
-    """A shuffle may return the same list every time, reordered in place."""
-    return copy.copy(call())
-
-
-def _listed(returned: Any) -> Any:
-    """Accept an iterator of draws, and a tensor that is on a device or tracks gradients."""
-    if hasattr(returned, "__next__"):
-        return list(returned)
-    return returned.detach().cpu() if hasattr(returned, "detach") else returned
-
-
-def _numeric(values: np.ndarray) -> np.ndarray:
-    if values.dtype.kind == "O":
-        if any(value is None or isinstance(value, str) for value in values.flat):
-            raise TypeError("they must be real numbers")
-        return values.astype(float)
-    if values.dtype.kind not in "biuf":
-        raise TypeError(f"they must be real numbers, not {values.dtype.name}")
-    return values.astype(float) if values.dtype.itemsize > 8 else values
+def _state(generator: Generator) -> tuple[float, float]:
+    """Something that changes when a sampler draws from its rng, or spawns others from it."""
+    with numpy_rng(generator) as rng:
+        return rng.random(), rng.spawn(1)[0].random()

@@ -1,90 +1,203 @@
-"""Tells from a sampler's signature how it is called."""
+"""Calls a user's function with the kind of rng that it takes, made from one of our streams."""
 
 from __future__ import annotations
 
+import copy
 import functools
-import inspect
-from collections.abc import Callable
-from dataclasses import dataclass
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from inspect import Parameter
 from typing import Any
 
 import numpy as np
 
-from rngcheck.core.errors import InputError
-
-# Each in order of preference, since `n` and `shape` also name parameters of laws.
-RNG_NAMES = ("rng", "random_state", "generator", "gen", "prng", "rand", "random", "rnd", "rs")
-SIZE_NAMES = (
-    *("size", "n_samples", "num_samples", "nsamples", "n_draws", "num_draws", "ndraws"),
-    *("sample_size", "n", "count", "num", "draws", "samples", "number", "length", "shape"),
-)
-VARIADIC = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
-FORMS = "A sampler is draw(rng, n), draw(rng), draw(n) or draw()."
+from rngcheck.adapters import signatures
+from rngcheck.adapters.rngs import KINDS, SEED, RngKind
+from rngcheck.adapters.signatures import KEY_NAMES, RNG_NAMES, SEED_NAMES, Slot
+from rngcheck.adapters.ways import Stream, Way, any_stream, find_way
+from rngcheck.inputs.tensors import from_tensor
+from rngcheck.numerics.functions import function_name
+from rngcheck.numerics.precision import Precision
 
 
-@dataclass(frozen=True)
+@dataclass
 class Caller:
-    """A function with the parameters, if any, that take the generator and the number of draws.
+    """A sampler with the parameters, if any, that take the rng and the number of draws.
 
-    A parameter is given by its name, or by its position where it has to be.
+    None of the user's code runs until the first `bind` or `settle`, which must be guarded.
     """
 
     function: Callable[..., Any]
-    rng: str | int | None
-    size: str | int | None
+    rng: Slot
+    size: Slot
+    stated: str | None = None
+    """The kind of rng that the user named."""
+    statistic: Callable[[Any], Any] | None = None
+    way: Way | None = field(default=None, init=False)
+    narrow: Precision | None = field(default=None, init=False)
+    """The type of what it has returned, if NumPy has no such type."""
 
-    def bind(self, rng: np.random.Generator, n: int) -> Callable[[], Any]:
-        given = {key: value for key, value in ((self.rng, rng), (self.size, n)) if key is not None}
-        args = [given[key] for key in (0, 1) if key in given]
-        kwargs = {key: value for key, value in given.items() if isinstance(key, str)}
+    def settle(self, n: int, stream: Stream = any_stream) -> Way:
+        """Find the way of calling it, by calls for n draws on a stream of their own."""
+        if self.way is None:
+
+            def attempt(handed: Any, way: Way) -> Any:
+                return listed(self.call(handed if way.kind else _OMITTED, n, way.shaped))
+
+            kinds, declared = _kinds(self.function, self.rng, self.stated)
+            forms = (False,) if self.size is None else (False, True)
+            ways = [Way(kind, shaped) for kind in kinds for shaped in forms]
+            self.way = find_way(_name(self.function), attempt, ways, declared, stream)
+        return self.way
+
+    def call(self, handed: Any, n: int, shaped: bool) -> Any:
+        return self._partial(handed, n, shaped)()
+
+    def lend(self, rng: np.random.Generator, n: int) -> Iterator[Any]:
+        """What to hand to each call in turn."""
+        kind = self.settle(n).kind
+        return kind.lend(rng, n) if kind else itertools.repeat(_OMITTED)
+
+    def bind(
+        self, rng: np.random.Generator, n: int, lent: Iterator[Any] | None = None
+    ) -> Callable[[], Any]:
+        """A call for n draws. It gives their statistics if there is one, and a tensor as NumPy."""
+        way, supply = self.settle(n), lent or self.lend(rng, n)
+        call: Callable[[], Any]
+        if way.kind is None or way.kind.streams:
+            call = self._partial(next(supply), n, way.shaped)
+        else:
+            call = lambda: self.call(next(supply), n, way.shaped)  # noqa: E731
+        return call if way.plain and self.statistic is None else lambda: self.finish(call())
+
+    def finish(self, returned: Any, several: bool = False) -> Any:
+        if self.statistic is None:
+            return self.array(returned)
+        if self.size is None and not several:
+            return self.array(self.statistic(returned))
+        # A sampler of one draw may leave out the axis around it.
+        draws = returned if np.iterable(returned) else [returned]
+        return [self.array(self.statistic(draw)) for draw in draws]
+
+    def array(self, value: Any) -> Any:
+        values, narrow = from_tensor(value)
+        self.narrow = narrow or self.narrow
+        return values
+
+    def _partial(self, handed: Any, n: int, shaped: bool) -> Callable[[], Any]:
+        pairs = ((self.rng, handed), (self.size, (n,) if shaped else n))
+        given = {slot: value for slot, value in pairs if slot is not None and value is not _OMITTED}
+        args = [given[slot] for slot in (0, 1) if slot in given]
+        kwargs = {slot: value for slot, value in given.items() if isinstance(slot, str)}
         return functools.partial(self.function, *args, **kwargs)
 
 
-def caller(function: Callable[..., Any]) -> Caller:
-    """Tell the four forms apart by parameter name, or by position where two are required."""
-    if isinstance(getattr(function, "__self__", None), np.random.Generator | np.random.RandomState):
-        return Caller(function, None, 0 if function.__name__ in ("rand", "randn") else "size")
-    name = getattr(function, "__name__", "the sampler")
-    parameters = parameters_of(function)
-    if parameters is None:
-        return Caller(function, None, None)
-    bound = getattr(function, "keywords", {})
-    free = [p for p in parameters if p.name not in bound and p.kind not in VARIADIC]
-    required = [p for p in free if p.default is p.empty]
-    rng, size = named(RNG_NAMES, free), named(SIZE_NAMES, free)
-    others = [p for p in required if p not in (rng, size)]
-    if len(required) == 2 and required == free[:2]:
-        if rng is None and required[0] in others and (size is None or size is required[1]):
-            rng = others.pop(0)
-        if size is None and others == required[1:] and rng is required[0]:
-            size = others.pop()
-    if others:
-        names = ", ".join(p.name for p in others)
-        raise InputError(
-            f"cannot tell what to pass to {name} as {names}. {FORMS} Use those names, and give "
-            f"any other parameter in the spec, as in file.py:{name}({others[-1].name}=2)."
-        )
-    if not free and any(p.kind is p.VAR_POSITIONAL for p in parameters):
-        raise InputError(f"{name} takes only *args, so its form is unknown. {FORMS}")
-    return Caller(function, _slot(rng, free), _slot(size, free))
+def caller(function: Callable[..., Any], stated: str | None = None) -> Caller:
+    """A function in one of the forms of a sampler."""
+    return Caller(function, *signatures.sampler_slots(function), stated)
 
 
-def named(names: tuple[str, ...], free: list[inspect.Parameter]) -> inspect.Parameter | None:
-    """The parameter with one of these names. One that defaults to a float is the law's."""
-    found = [p for p in free if p.name.lower() in names and not isinstance(p.default, float)]
-    return min(
-        found, key=lambda p: (p.default is not p.empty, names.index(p.name.lower())), default=None
+class Taker:
+    """Any function with an rng among its parameters, such as `step(key, x)` or `prior(rng)`.
+
+    `others` is how many more arguments it will be given. If it requires one beyond those and none
+    is named as an rng, that is the first.
+    """
+
+    def __init__(
+        self, function: Callable[..., Any], stated: str | None = None, others: int | None = None
+    ) -> None:
+        self.function, self.stated = function, stated
+        free = signatures.free_parameters(function)
+        found = signatures.rng_parameter(function, free)
+        if found is None and sum(p.default is p.empty for p in free) - 1 == others:
+            found = free[0]
+        self.rng: Slot = found.name if found else None
+        self._position = free.index(found) if found and found.kind != found.KEYWORD_ONLY else None
+        self.way: Way | None = None
+
+    def settle(self, *args: Any, **kwargs: Any) -> RngKind | None:
+        """Find the kind of rng that it takes, by calls with copies of these arguments."""
+        if self.way is None:
+
+            def attempt(handed: Any, way: Way) -> Any:
+                return self.call(handed if way.kind else _OMITTED, *map(_spare, args), **kwargs)
+
+            kinds, declared = _kinds(self.function, self.rng, self.stated)
+            self.way = find_way(
+                _name(self.function), attempt, [*map(Way, kinds)], declared, any_stream
+            )
+        return self.way.kind
+
+    def on(self, rng: np.random.Generator) -> Callable[..., Any]:
+        """The function of its other parameters, drawing on this stream."""
+        lent: Iterator[Any] | None = None
+
+        def call(*args: Any, **kwargs: Any) -> Any:
+            nonlocal lent
+            if lent is None:
+                kind = self.settle(*args, **kwargs)
+                lent = kind.lend(rng, 256) if kind else itertools.repeat(_OMITTED)
+            return self.call(next(lent), *args, **kwargs)
+
+        return call
+
+    def call(self, handed: Any, /, *args: Any, **kwargs: Any) -> Any:
+        at = self._position
+        if handed is _OMITTED:
+            return self.function(*args, **kwargs)
+        if at is not None and at <= len(args):
+            return self.function(*args[:at], handed, *args[at:], **kwargs)
+        return self.function(*args, **kwargs, **{str(self.rng): handed})
+
+
+def listed(returned: Any) -> Any:
+    """Accept an iterator of draws."""
+    return list(returned) if hasattr(returned, "__next__") else returned
+
+
+_OMITTED: Any = object()
+
+
+def _kinds(
+    function: Callable[..., Any], slot: Slot, stated: str | None
+) -> tuple[list[RngKind | None], bool]:
+    """The kinds to try in order, and whether the function itself asks for the first."""
+    if slot is None:
+        return [None], False
+    if stated is not None:
+        return [kind for kind in KINDS if kind.name == stated], False
+    free = signatures.free_parameters(function)
+    parameter = next(
+        (p for i, p in enumerate(free) if slot in (i, p.name)),
+        Parameter("_", Parameter.KEYWORD_ONLY),
     )
+    name, declared = parameter.name.lower(), signatures.declared_kinds(function, parameter)
+    if name in SEED_NAMES and (not declared or "seed" in declared):
+        declared = ["seed"]
+    elif declared == ["seed"]:
+        # Whatever calls `default_rng(random_state)` is better off with the stream itself.
+        declared = []
+    if declared[:1] == ["numpy"]:
+        return [KINDS[0]], True
+    # Any parameter would take a number, so only one that is named for randomness is given a seed.
+    seeds = name in (*RNG_NAMES, *KEY_NAMES, *SEED_NAMES)
+    kinds: list[RngKind | None] = [
+        *sorted((k for k in KINDS if seeds or k is not SEED), key=lambda k: k.name not in declared)
+    ]
+    # An optional `key` may be one to sort by.
+    optional = name == "key" and parameter.default is not parameter.empty
+    return kinds + [None] * optional, bool(declared) and declared != ["seed"]
 
 
-def parameters_of(function: Callable[..., Any]) -> list[inspect.Parameter] | None:
+def _name(function: Callable[..., Any]) -> str:
+    return function_name(getattr(function, "func", function))
+
+
+def _spare(argument: Any) -> Any:
+    """A copy for a call that may change it, where one can be made."""
     try:
-        return list(inspect.signature(function).parameters.values())
-    except (TypeError, ValueError):
-        return None
-
-
-def _slot(parameter: inspect.Parameter | None, free: list[inspect.Parameter]) -> str | int | None:
-    if parameter is None:
-        return None
-    return free.index(parameter) if parameter.kind is parameter.POSITIONAL_ONLY else parameter.name
+        return copy.deepcopy(argument)
+    except Exception:
+        return argument

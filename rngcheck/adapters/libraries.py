@@ -1,17 +1,22 @@
-"""The samplers of NumPy, SciPy and CPython by name, as in `numpy.gamma(shape=2.5)`."""
+"""Libraries' samplers by name, as in `numpy.gamma(shape=2.5)` or `torch.Gamma(2.5, 1)`."""
 
 from __future__ import annotations
 
 import functools
+import importlib
+import inspect
 import random
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from rngcheck.adapters.rngs import FedRandom
 from rngcheck.core.errors import InputError, unknown
 from rngcheck.core.specs import Spec
 from rngcheck.samplers.base import Sampler
+
+_TORCH_FUNCTIONS = ("rand", "randn", "randint", "normal")
 
 
 def _numpy(spec: Spec) -> Sampler:
@@ -46,7 +51,7 @@ def _cpython(spec: Spec) -> Sampler:
     _require(spec, "random", random.Random)
 
     def draw(rng: np.random.Generator, n: int) -> np.ndarray:
-        source = _Fed(rng, n)
+        source = FedRandom(rng, n)
         method = functools.partial(getattr(source, spec.name), *spec.args, **spec.kwargs)
         # `choices` returns a list of one.
         return np.array([method() for _ in range(n)]).reshape(n)
@@ -54,43 +59,96 @@ def _cpython(spec: Spec) -> Sampler:
     return _tried(spec, Sampler(draw))
 
 
-class _Fed(random.Random):
-    """CPython's samplers on the uniforms and bits of a numpy.random.Generator."""
+def _torch(spec: Spec) -> Any:
+    """A distribution, as in torch.Gamma(2.5, 1); or torch.randn(), or torch.exponential_(2)."""
+    torch = _imported("torch", spec)
+    if spec.name not in _TORCH_FUNCTIONS and not spec.name.endswith("_"):
+        return _distribution(spec, torch.distributions, torch.tensor, _TORCH_FUNCTIONS)
+    _require(spec, "torch", torch.Tensor if spec.name.endswith("_") else torch)
+    kwargs = dict(spec.kwargs)
+    dtype = getattr(torch, str(kwargs["dtype"]), "") if "dtype" in kwargs else None
+    kwargs.pop("dtype", None)
 
-    def __init__(self, rng: np.random.Generator, batch: int) -> None:
-        self.gauss_next = None
-        self._rng, self._batch = rng, min(batch, 4096)
-        self._uniforms: list[float] = []
-        self._words: list[int] = []
+    def draw(generator: Any, n: int) -> Any:
+        if spec.name in _TORCH_FUNCTIONS:
+            function = functools.partial(getattr(torch, spec.name), size=(n,), dtype=dtype)
+        else:
+            function = getattr(torch.empty(n, dtype=dtype), spec.name)
+        return function(*spec.args, **kwargs, generator=generator)
 
-    def random(self) -> float:
-        if not self._uniforms:
-            self._uniforms = self._rng.random(self._batch)[::-1].tolist()
-        return self._uniforms.pop()
-
-    def getrandbits(self, k: int) -> int:
-        bits = 0
-        for _ in range(words := -(-k // 64)):
-            if not self._words:
-                self._words = self._rng.integers(0, 2**64, self._batch, np.uint64)[::-1].tolist()
-            bits = bits << 64 | self._words.pop()
-        return bits >> 64 * words - k
+    return _tried(spec, draw, torch.Generator())
 
 
-def _require(spec: Spec, library: str, owner: type) -> None:
+def _jax(spec: Spec) -> Any:
+    """A function of jax.random, as in jax.gamma(a=2.5)."""
+    module = _imported("jax.random", spec)
+    _require(spec, "jax", module)
+    function = getattr(module, spec.name)
+    names = [
+        name for name in inspect.signature(function).parameters if name not in ("key", "shape")
+    ]
+    given = dict(zip(names, spec.args, strict=False)) | spec.kwargs
+    given = {name: _arrays(value, np.array) for name, value in given.items()}
+
+    def draw(key: Any, n: int) -> Any:
+        return function(key, shape=(n,), **given)
+
+    # Tracing is enough to check the arguments, and compiles nothing.
+    jax = importlib.import_module("jax")
+    _tried(spec, lambda key, n: jax.eval_shape(lambda: draw(key, n)), np.zeros(2, np.uint32))
+    return draw
+
+
+def _numpyro(spec: Spec) -> Any:
+    """A distribution, as in numpyro.Poisson(4)."""
+    return _distribution(spec, _imported("numpyro.distributions", spec), np.array)
+
+
+def _distribution(spec: Spec, module: Any, array: Any, others: tuple[str, ...] = ()) -> Any:
+    names = [name for name in dir(module) if name[0].isupper()]
+    if spec.name not in names:
+        raise unknown("sampler", spec.name, [*names, *others], f"It is in {module.__name__}.")
+    args = [_arrays(value, array) for value in spec.args]
+    kwargs = {name: _arrays(value, array) for name, value in spec.kwargs.items()}
+    try:
+        return getattr(module, spec.name)(*args, **kwargs)
+    except Exception as error:
+        raise InputError(f"cannot build {spec}: {error}. Check its arguments.") from None
+
+
+def _arrays(value: Any, array: Callable[[Any], Any]) -> Any:
+    return array(np.array(value, np.float32)) if isinstance(value, list | tuple) else value
+
+
+def _imported(module: str, spec: Spec) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        library = module.partition(".")[0]
+        raise InputError(f"{library}.{spec} needs {library}: {error}. Install it.") from None
+
+
+def _require(spec: Spec, library: str, owner: Any) -> None:
     methods = [name for name in dir(owner) if not name.startswith("_")]
     if spec.name not in methods:
         raise unknown(
-            f"{library} sampler", spec.name, methods, f"It is a method of {owner.__name__}."
+            f"{library} sampler", spec.name, methods, f"It must belong to {owner.__name__}."
         )
 
 
-def _tried(spec: Spec, sampler: Sampler) -> Sampler:
+def _tried(spec: Spec, sampler: Any, rng: Any = None) -> Any:
     try:
-        sampler(np.random.default_rng(0), 2)
+        sampler(np.random.default_rng(0) if rng is None else rng, 2)
     except Exception as error:
         raise InputError(f"cannot call {spec}: {error}. Check its arguments.") from None
     return sampler
 
 
-LIBRARIES: dict[str, Callable[[Spec], Any]] = {"numpy": _numpy, "scipy": _scipy, "random": _cpython}
+LIBRARIES: dict[str, Callable[[Spec], Any]] = {
+    "numpy": _numpy,
+    "scipy": _scipy,
+    "random": _cpython,
+    "torch": _torch,
+    "jax": _jax,
+    "numpyro": _numpyro,
+}

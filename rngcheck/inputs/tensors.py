@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import functools
+import math
+import sys
 from typing import Any
 
 import numpy as np
 
-from rngcheck.numerics.precision import BFLOAT16, Precision
+from rngcheck.numerics.precision import TYPES, FloatType, Precision
 
 
 def from_tensor(values: Any) -> tuple[Any, Precision | None]:
@@ -14,10 +17,31 @@ def from_tensor(values: Any) -> tuple[Any, Precision | None]:
 
     Anything that is not a tensor comes back as it is.
     """
-    narrow = str(getattr(values, "dtype", "")).endswith("bfloat16")
+    if isinstance(values, np.ndarray) and values.dtype.isbuiltin == 1:
+        return values, None
+    narrow = _narrow(getattr(values, "dtype", None))
     if hasattr(values, "detach"):
         values = values.detach().cpu()
-        values = (values.float() if narrow else values).numpy()
+        values = values.to_dense() if getattr(values, "is_sparse", False) else values
+        values = np.array((values.float() if narrow else values).numpy())
     elif narrow:
         values = np.asarray(values).astype(np.float32)
-    return values, Precision(BFLOAT16) if narrow else None
+    elif hasattr(values, "block_until_ready"):
+        values = np.asarray(values)
+    return values, narrow
+
+
+def _narrow(dtype: Any) -> Precision | None:
+    name = "" if dtype is None else _name(dtype)
+    if name == "bfloat16":
+        return Precision(TYPES[name])
+    if not name.startswith("float8"):
+        return None
+    limits = sys.modules["torch" if str(dtype) != name else "ml_dtypes"].finfo(dtype)
+    bits = 1 - round(math.log2(limits.eps))
+    return Precision(FloatType(name, bits, float(limits.tiny), float(limits.max)))
+
+
+@functools.lru_cache(maxsize=64)
+def _name(dtype: Any) -> str:
+    return str(dtype).removeprefix("torch.")

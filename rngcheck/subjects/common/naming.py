@@ -11,6 +11,7 @@ from typing import Any
 from rngcheck.core.errors import InputError
 from rngcheck.core.specs import Spec, parse_spec
 from rngcheck.targets import as_target
+from rngcheck.targets.distributions import library_of, name_of
 
 
 def label(sampler: Any) -> str:
@@ -18,7 +19,12 @@ def label(sampler: Any) -> str:
     if isinstance(sampler, str):
         return sampler
     if isinstance(sampler, functools.partial):
-        return str(Spec(label(sampler.func), None, sampler.args, sampler.keywords))[:200]
+        spec = Spec(label(sampler.func), None, sampler.args, sampler.keywords)
+        return " ".join(str(spec).split())[:200]
+    if library_of(sampler):
+        return name_of(sampler)
+    if library_of(owner := getattr(sampler, "__self__", None)):
+        return f"{name_of(owner)}.{sampler.__name__}"
     return getattr(sampler, "__name__", type(sampler).__name__)
 
 
@@ -28,6 +34,8 @@ def spec_of(thing: Any) -> str | None:
         return thing
     if inspect.isfunction(thing):
         return _function_spec(thing)
+    if inspect.isbuiltin(thing) and thing.__module__ == "builtins":
+        return thing.__name__
     if type(getattr(thing, "dist", thing)).__module__.startswith("scipy.") and hasattr(
         thing, "cdf"
     ):
@@ -46,7 +54,7 @@ def spec_words(**things: Any) -> list[str] | None:
         if thing is not None:
             if (spec := spec_of(thing)) is None:
                 return None
-            of_scipy = flag != "target" and not (
+            of_scipy = flag in ("sampler", "reference") and not (
                 isinstance(thing, str) or inspect.isfunction(thing)
             )
             words += [f"--{flag}", f"scipy.{spec}" if of_scipy else spec]

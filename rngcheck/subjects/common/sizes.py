@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from rngcheck.adapters.bench import FEW
 from rngcheck.checks.batteries import BATTERIES, family
 from rngcheck.subjects.options import MAX_DRAWS, Options
 from rngcheck.targets.base import Target
 
 _FIRST_BLOCK = 2**18
 _SMALL_BLOCKS = 4
+_COMPILED_EVERY = 2**11
 # A call's size, and how many draws of a block go to each call of that size.
 _SMALL_CALLS = (
     (1, 2**9),
@@ -59,10 +61,17 @@ class Blocks:
         return units if units <= _SMALL_BLOCKS else _SMALL_BLOCKS + (units - 1) // 4
 
 
-def call_sizes(n: int, index: int) -> list[int]:
-    """Split a block into calls. Some bugs show only for one draw, an odd number or a next call."""
+def call_sizes(n: int, index: int, compiled: bool = False) -> list[int]:
+    """Split a block into calls. Some bugs show only for one draw, an odd number or a next call.
+
+    A sampler that is `compiled` for each size gets one small size, and the bench cuts up the rest.
+    """
     sizes: list[int] = []
-    if index < _SMALL_BLOCKS or index % 16 == 0:
+    varied = index < _SMALL_BLOCKS or index % 16 == 0
+    if compiled:
+        sizes = [FEW] * (min(n, _FIRST_BLOCK) // _COMPILED_EVERY * varied)
+        return [*sizes, n - sum(sizes)]
+    if varied:
         for size, every in _SMALL_CALLS:
             calls = max(2, min(n, _FIRST_BLOCK) // every)
             if sum(sizes) + size * calls <= n // 2:
