@@ -32,6 +32,12 @@ SUBJECTS = {
     "float32, 2^18 draws": (single_precision, "norm()", 2**18),
     "discrete, 300 draws": ("numpy.poisson(3)", "poisson(3)", 300),
     "discrete, 2^16 draws": ("numpy.poisson(2000)", "poisson(2000)", 2**16),
+    "a table of 40 reals, 2,000 draws": (
+        f"table_alias({[k / 4 for k in range(40)]}, {list(range(1, 41))})",
+        None,
+        2000,
+    ),
+    "sparse, 300 draws of 365 values": ("numpy.integers(365)", "randint(0, 365)", 300),
     "sparse, 2,000 draws of 10^6 values": ("numpy.integers(10**6)", "randint(0, 10**6)", 2000),
     "sparse, 2^16 draws of a rare event": (rare_event, "bernoulli(1e-4)", 2**16),
 }

@@ -119,6 +119,11 @@ class Context(ABC):
                 raise InputError(f"{option} does not apply to {setting.target.name}. Leave it out.")
 
     @classmethod
+    def family_for(cls, setting: Setting) -> str:
+        """The family that judges this setting: the target's, unless that hands it on."""
+        return str(setting.target.family)
+
+    @classmethod
     def draws_to_detect(cls, error: float, alpha: float, target: Any) -> int:
         """Draws enough for the stated power to be `error`, rounding aside."""
         return draws_to_detect(error, alpha)

@@ -152,5 +152,5 @@ def _with_type(found: Precision, x: np.ndarray, places: np.ndarray, text: bool) 
         if telling >= _ENOUGH * (1 + found.printed) or (
             kind == FLOAT32 and (text or found.printed)
         ):
-            return replace(found, type=kind, widened=not found.printed)
+            return replace(found, type=kind, widened=True)
     return found

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-MISS = 0.01
+MISS = 0.001
 """An error is said to be exposed when the `ks` check misses it with at most this probability."""
 
 _KS_SHARE = 1 / 25

@@ -152,7 +152,8 @@ def for_values(law: Law, precision: Precision, pilot: np.ndarray, text: bool) ->
         digit = precision.last_digit(values)
         unmoved = np.allclose(np.rint(values / digit) * digit, values, rtol=1e-12, atol=0)
         if unmoved or not (text or (digit < gaps).all()):
-            precision = Precision(FLOAT64 if pilot.dtype.itemsize == 8 else precision.type)
+            assumed = precision.widened and precision.type == FLOAT32
+            precision = Precision(FLOAT64 if assumed else precision.type)
     if precision.type != FLOAT64 or law.whole:
         return precision
     single = replace(precision, type=FLOAT32)

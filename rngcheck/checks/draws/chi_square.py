@@ -13,6 +13,8 @@ from rngcheck.numerics.multinomial import Fit, fit_by_scale, worst_fit
 from rngcheck.numerics.sparse import sparse_fit
 
 _PER_CELL = 4
+# A continuous law has no single values to test, so beyond this many its cells are kept fuller.
+_FINE, _PER_FINE_CELL = 1024, 64
 _SPARSE = 16
 
 
@@ -35,7 +37,10 @@ class ChiSquare(DrawCheck):
 
     def judge(self, tally: Tally, threshold: float) -> Finding:
         n, grid = require_draws(tally), self.context.grid
-        counts, masses, slack = self._cells(tally, 2 ** int(np.log2(max(n // _PER_CELL, 8))))
+        cells = max(n // _PER_CELL, 8)
+        if not grid.law.discrete:
+            cells = max(min(cells, _FINE), n // _PER_FINE_CELL)
+        counts, masses, slack = self._cells(tally, 2 ** int(np.log2(cells)))
         fits = fit_by_scale(counts, masses, self.context.setting.rng(1), slack=slack)
         p_value, fit = worst_fit(fits)
         if grid.law.discrete and (sparse := self._sparse(tally)):

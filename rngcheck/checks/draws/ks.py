@@ -9,7 +9,7 @@ import numpy as np
 from rngcheck.checks.draws.common.block import DrawBlock
 from rngcheck.checks.draws.common.figures import cdf_difference, histogram
 from rngcheck.checks.draws.common.kinds import DrawCheck, require_draws
-from rngcheck.checks.draws.common.near_miss import Sketch, near_miss
+from rngcheck.checks.draws.common.near_miss import Sketch, counted_miss, near_miss
 from rngcheck.checks.tally import First, Tally
 from rngcheck.core.records import Finding
 from rngcheck.numerics.bounds import dkw, dkw_distance
@@ -45,6 +45,7 @@ class Ks(DrawCheck):
         sketch = tally["sketch"].items[0] if "sketch" in tally else None
         whole = sketch is not None and (self.context.in_order or sketch.n == n)
         suggestion = near_miss(sketch, grid) if failed and whole and sketch else ""
+        suggestion = suggestion or counted_miss(grid, tally["below"], n)
         digits = max(3, int(-np.log10(max(distance, 1e-12))) + 3)
         beyond = grid.x[abs(gap) > limit]
         plots = [histogram(grid, tally["below"], n, sketch if failed and whole else None)]

@@ -11,6 +11,7 @@ from rngcheck.core.records import Finding
 from rngcheck.core.support import Interval
 from rngcheck.core.wording import number
 from rngcheck.targets.grid import Grid
+from rngcheck.targets.verified import ruled_out
 
 _MOST_LISTED = 4096
 
@@ -105,7 +106,6 @@ def _off_the_lattice(ordered: np.ndarray, grid: Grid) -> dict[str, np.ndarray]:
         kind = "not in the table, or of weight zero"
     wrong = {kind: abs(x - nearest) > grid.rounded.reach(nearest)}
     if law.atoms is None and x.size <= _MOST_LISTED:
-        masses = law.density(nearest)
-        if masses is not None:
-            wrong["of probability zero"] = (masses == 0) & (grid.tolerance(nearest) == 0)
+        exact = grid.tolerance(nearest) == 0
+        wrong["of probability zero"] = ruled_out(law, grid.survey, nearest) & exact
     return {kind: ordered[mask[np.cumsum(first) - 1]] for kind, mask in wrong.items() if mask.any()}

@@ -49,7 +49,7 @@ class DrawPlan(Plan):
             support=options.stated_support(),
             detect=options.detect,
         )
-        checks = family(setting.target.family)
+        checks = family(family(setting.target.family).prepare.family_for(setting))
         self.checks, self.context = checks.CHECKS, checks.prepare(setting)
         self.first_look = Blocks(setting.target.cost).first if self.context.in_order else None
 

@@ -168,7 +168,8 @@ def test_too_little_or_too_coarse_data_is_never_a_pass(values, saying):
 def test_an_imprecise_cdf_is_reported_and_not_blamed_on_the_sampler():
     result = audited("normal_inversion", lambda x: special.ndtr(x).round(4), draws=2**20)
     assert result.verdict == "pass"
-    assert [f.check for f in result.findings if f.verdict == "note"] == ["target"]
+    assert not [f.check for f in result.findings if f.verdict == "note"]
+    assert "imprecise" in result.sensitivity
 
 
 @pytest.mark.parametrize(("error", "verdict"), [(2e-3, "pass"), (0.02, "inconclusive")])

@@ -27,6 +27,8 @@ from rngcheck.targets.rounded import for_values
 from rngcheck.targets.survey import MAX_CELLS, Survey, survey
 
 _WORST_CDF = 0.01
+_FROM_THE_CDF = {"ks", "moments", "tails", "cells", "chi-square", "rarity", "residues", "combs"}
+_FROM_THE_CDF |= {"repeats", "spikes", "inversion"}
 # A stated support may leave out this much of the target before the two contradict each other.
 _LEFT_OUT = 0.01
 # With fewer draws than this expected outside a lump, a constant could pass.
@@ -99,6 +101,18 @@ class DrawContext(Context):
                 f"{self.precision.type.name} cannot tell from {places} is taken to lie there"
             )
         return f"{text}.", figures
+
+    def review(self, findings: list[Finding]) -> list[Finding]:
+        """Where the target cannot be trusted, nothing that rests on its probabilities stands."""
+        if self.grid.error <= _WORST_CDF:
+            return findings
+        why = "the target's own CDF cannot be trusted"
+        return [
+            Finding(check=each.check, question=each.question, verdict="skipped", message=why)
+            if each.check in _FROM_THE_CDF and each.verdict in ("fail", "note")
+            else each
+            for each in findings
+        ]
 
     def diagnose(self, findings: Sequence[Finding]) -> str:
         diagnosis = diagnose(findings, self.law.value_name)

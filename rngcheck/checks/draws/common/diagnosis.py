@@ -22,9 +22,9 @@ _CAUSES: tuple[tuple[str, set[str]], ...] = (
 )
 
 
+_OF_SHAPE = ("ks", "moments", "tails", "cells", "chi-square")
 # What rounding to a grid that was not stated can upset.
-_OF_GRID = {"ks", "moments", "tails", "cells", "chi-square", "repeats", "spikes", "inversion"}
-_OF_GRID |= {"edge-uniforms"}
+_OF_GRID = {*_OF_SHAPE, "rarity", "repeats", "spikes", "inversion", "edge-uniforms"}
 
 
 def diagnose(findings: Sequence[Finding], name: Callable[[float], str | None]) -> str:
@@ -52,6 +52,9 @@ def diagnose(findings: Sequence[Finding], name: Callable[[float], str | None]) -
             return failed[check].message
     if "ks" in failed and failed["ks"].details["near_miss"]:
         return failed["ks"].message
+    slip = found["ks"].details.get("near_miss") if "ks" in found else None
+    if slip and (of_shape := [failed[check] for check in _OF_SHAPE if check in failed]):
+        return f"{min(of_shape, key=lambda f: f.p_value or 0.0).message} {slip}"
     for check, unless in _CAUSES:
         if check in failed and not unless & failed.keys():
             return failed[check].message
