@@ -99,8 +99,8 @@ def _data_columns(
         reading.remark(f"skipped column {quoted(shown[i])}, which numbers the rows")
         reading.first_row_number = number(columns[i][0])
     numeric = [i for i in others if reading.labels or any(map(is_number, columns[i]))]
-    if (known := reading.is_label) is not None:
-        labelled = [i for i in others if 2 * sum(map(known, columns[i])) > len(sample)]
+    if reading.spellings:
+        labelled = [i for i in others if 2 * sum(map(reading.is_label, columns[i])) > len(sample)]
         if len(labelled) == 1:
             return labelled
     packed = [i for i in others if _holds_draws(columns[i], reading)]

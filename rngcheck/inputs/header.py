@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from rngcheck.inputs.cells import holds_draw, is_number, meant_as_number
@@ -90,11 +90,11 @@ def find_header(
 
 def _draws_as_numbers(rows: Rows, reading: Reading) -> Rows | None:
     """The rows with a number for each label or whole draw in a cell, if most of them have one."""
-    is_draw = reading.is_label
+    is_draw: Callable[[str], bool] = reading.is_label
     if reading.width and not reading.labels:
         is_draw = functools.partial(holds_draw, reading=reading)
     some = rows[len(rows) // 2 :][:20]
-    if is_draw is None or 2 * sum(any(map(is_draw, row)) for row in some) <= len(some):
+    if 2 * sum(any(map(is_draw, row)) for row in some) <= len(some):
         return None
     # A column may be named as one of the labels is.
     named = reading.wanted in rows[0] or (len(rows[0]) > 1 and not rows[0][0])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import difflib
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -115,7 +115,7 @@ class Input:
         seed: int = 0,
         n: int = 2**22,
         width: int | tuple[int, ...] | None = None,
-        labels: bool | Callable[[str], bool] = False,
+        labels: bool | frozenset[str] = False,
         words: bool = False,
         timeout: float | None = None,
     ) -> Source:
@@ -123,7 +123,7 @@ class Input:
 
         `seed` and `n` fill a command, which may stay silent for `timeout` seconds. `width` reads
         rows of that many values, or draws of that shape. `labels` allows text cells, and may
-        be a function that tells them. `words` says that there is no target, so that a run of 0 and
+        be the set of them, in NFKC. `words` says that there is no target, so that a run of 0 and
         1 is packed into words.
         """
         self.validate()
@@ -135,7 +135,7 @@ class Input:
             wanted=self._wanted,
             shape=(width,) if isinstance(width, int) else width or (),
             labels=bool(labels) or self.counted,
-            is_label=labels if callable(labels) and not (width or self.counted) else None,
+            spellings=frozenset() if isinstance(labels, bool) or width or self.counted else labels,
             words=words,
             stated_bits=self.bits,
             counted=self.counted,

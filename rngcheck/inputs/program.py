@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import math
 import os
 import selectors
 import shlex
@@ -13,11 +12,14 @@ import subprocess
 import sys
 import time
 
+from rngcheck.core.cpu import users_environment
 from rngcheck.core.errors import InputError, SubjectError
 from rngcheck.inputs.reading import Reading
 from rngcheck.inputs.stream import enlarge_pipe
 
 _STDERR_KEPT = 4000
+_SILENCE = 60.0
+"""The seconds for which a program may write nothing, unless a timeout is given."""
 _SHELL_WORDS = {"|", "||", "&", "&&", ";", "<", ">", ">>", "2>", "2>&1", "2>/dev/null"}
 
 # The keeper leads the program's process group, and ends the group when its own standard input
@@ -58,7 +60,7 @@ class Program:
     def __init__(
         self, words: list[str], timeout: float | None, reading: Reading, stack: contextlib.ExitStack
     ) -> None:
-        self._timeout, self._reading = timeout, reading
+        self._timeout, self._reading = timeout or _SILENCE, reading
         self._stderr = b""
         self._wrote = False
         keeper = stack.enter_context(
@@ -75,6 +77,7 @@ class Program:
                 subprocess.Popen(
                     words,
                     bufsize=0,
+                    env=users_environment(),
                     stdin=subprocess.DEVNULL,
                     stdout=subprocess.PIPE,
                     stderr=subprocess.PIPE,
@@ -96,7 +99,7 @@ class Program:
 
     def readinto(self, view: memoryview) -> int:
         """Wait for output. Return 0 once the program has ended well; raise if it has not."""
-        deadline = time.monotonic() + (self._timeout or math.inf)
+        deadline = time.monotonic() + self._timeout
         while True:
             writing = self._out in self._pipes.get_map()
             ready = self._ready(0.1 if writing else 0.005)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+import unicodedata
 from dataclasses import dataclass, field
 
 from rngcheck.core.errors import InputError
@@ -29,8 +29,8 @@ class Reading:
     shape: tuple[int, ...] = ()
     """That of one draw."""
     labels: bool = False
-    is_label: Callable[[str], bool] | None = None
-    """Whether a cell is one of the target's labels, where those are known."""
+    spellings: frozenset[str] = frozenset()
+    """The target's labels, where those are known."""
     words: bool = False
     stated_bits: int | None = None
     counted: bool = False
@@ -63,6 +63,10 @@ class Reading:
         """How many more numbers `written` takes."""
         wanted = min(_WRITTEN_DRAWS * (self.width or 1), _WRITTEN_CELLS)
         return 0 if self.labels else wanted - len(self.written)
+
+    def is_label(self, cell: str) -> bool:
+        """Whether the cell is known to be one of the target's labels."""
+        return unicodedata.normalize("NFKC", cell.strip()) in self.spellings
 
     def remark(self, text: str) -> None:
         """Tell the user, once, of something that was decided for them."""

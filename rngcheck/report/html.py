@@ -16,8 +16,9 @@ from rngcheck.core.records import AuditRecord, Finding, SubjectResult
 from rngcheck.core.wording import number, plural
 from rngcheck.report import summary
 from rngcheck.report.baseline import compare
+from rngcheck.report.details import facts, tables
 from rngcheck.report.grid import arrange
-from rngcheck.report.saved import finite, plain
+from rngcheck.report.saved import finite
 from rngcheck.report.text import printable, printable_lines
 
 if TYPE_CHECKING:
@@ -25,6 +26,18 @@ if TYPE_CHECKING:
 
 MOST_FULLY_PLOTTED = 50
 """Failed subjects after this many get their first plot only, so that the page still opens."""
+
+
+_GLANCE = 3
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`badge` is its finding's verdict, if that is a failure or a note which this plot shows."""
+
+    finding: Finding
+    drawing: Drawing
+    badge: str
 
 
 @dataclass(frozen=True)
@@ -35,8 +48,14 @@ class Entry:
     subject: SubjectResult
     status: summary.Status
     notes: list[Finding]
-    figures: list[tuple[Finding, Drawing]]
+    figures: list[Figure]
     left_out: int
+
+    @property
+    def evidence(self) -> Figure | None:
+        """The plot that sums up a subject that did not pass. A sound check's would mislead."""
+        failing = (each for each in self.figures if each.finding in self.subject.failures)
+        return next(failing, None)
 
 
 def render_html(result: AuditRecord, baseline: AuditRecord | None = None) -> str:
@@ -61,6 +80,7 @@ def _render(name: str, result: AuditRecord, baseline: AuditRecord | None, standa
             standalone=standalone,
             entries=entries,
             by_index={entry.index: entry for entry in entries},
+            glance=_glance(entries),
             grid=arrange(result.subjects),
             comparison=None if baseline is None else compare(result, baseline),
             powers=_grouped((e.subject.sensitivity, e) for e in entries if e.subject.sensitivity),
@@ -78,9 +98,29 @@ def _entry(index: int, subject: SubjectResult, rank: int) -> Entry:
     if subject.verdict == "pass":
         plots = [plot for plot in plots if plot.overview][:1]
     shown = plots if rank < MOST_FULLY_PLOTTED else plots[:1]
-    figures = [(sources[plot], _draw(plot)) for plot in shown]
+    figures = [Figure(sources[plot], _draw(plot), _badge(sources[plot], plot)) for plot in shown]
     status, notes = summary.status(subject), summary.having(subject, "note")
     return Entry(index, subject, status, notes, figures, len(plots) - len(shown))
+
+
+def _badge(finding: Finding, plot: Plot) -> str:
+    """Where some of a finding's plots mark its fault, the others do not show it."""
+    shows = not _marks_no_fault(plot) or all(map(_marks_no_fault, finding.plots))
+    return finding.verdict if shows and finding.verdict in ("fail", "note") else ""
+
+
+def _glance(entries: list[Entry]) -> list[tuple[Entry, Figure]]:
+    """A few plots of different kinds: a pass, then the expected failures, then more passes."""
+    passes = [(e, e.figures[0]) for e in entries if e.status == "pass" and e.figures]
+    faults = [(e, e.evidence) for e in entries if e.status == "expected" and e.evidence]
+    passes.sort(key=lambda pair: pair[0].subject.kind == "generator")
+    kinds: dict[str, tuple[Entry, Figure]] = {}
+    for entry, figure in (*passes[:1], *faults, *passes[1:]):
+        kinds.setdefault(figure.drawing.plot.title, (entry, figure))
+    others = [
+        pair for pair in (*faults, *passes) if not any(pair[0] is e for e, _ in kinds.values())
+    ]
+    return [*kinds.values(), *others][:_GLANCE]
 
 
 def _marks_no_fault(plot: Plot) -> bool:
@@ -99,16 +139,6 @@ def _grouped(pairs: Iterable[tuple[str, Entry]]) -> list[tuple[str, list[Entry]]
     for sentence, entry in pairs:
         groups[sentence].append(entry)
     return sorted(groups.items(), key=lambda group: -len(group[1]))
-
-
-def _details(holder: Finding | SubjectResult) -> list[tuple[str, str]]:
-    """The details that have no place of their own on the page."""
-    items = plain(holder.details).items()
-    return [
-        (key.replace("_", " ").replace("cdf", "CDF"), summary.shown(value))
-        for key, value in items
-        if key not in ("traceback", "input") and value not in (None, "", [], {})
-    ]
 
 
 def _statistic(value: float | None) -> str:
@@ -130,7 +160,12 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals |= {"summary": summary, "plural": plural, "details": _details}
+    environment.globals |= {
+        "summary": summary,
+        "plural": plural,
+        "details": facts,
+        "tables": tables,
+    }
     environment.filters |= {
         "lines": printable_lines,
         "sentence": summary.sentence,

@@ -130,14 +130,14 @@ def sentence(text: str) -> str:
     return text if not text or text.endswith((".", "?", "!")) else f"{text}."
 
 
-def shown(value: Any, nested: bool = False) -> str:
+def shown(value: Any, nested: bool = False, digits: int = 6) -> str:
     """A plain value from `details`, short enough to read."""
     if isinstance(value, dict):
-        items = [f"{key}: {shown(each, True)}" for key, each in value.items()]
+        items = [f"{key}: {shown(each, True, digits)}" for key, each in value.items()]
     elif isinstance(value, list):
-        items = [shown(each, True) for each in value]
+        items = [shown(each, True, digits) for each in value]
     else:
-        text = f"{value:.6g}" if isinstance(value, float) else str(value)
+        text = f"{value:.{digits}g}" if isinstance(value, float) else str(value)
         return text if len(text) <= 400 else f"{text[:400]}..."
     text = ", ".join(items[:24] + ["..."] * (len(items) > 24))
     return f"({text})" if nested else text

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from rngcheck.core.errors import InputError
 from rngcheck.inputs import Counts, Input
@@ -43,13 +43,13 @@ class DataSubject(Subject):
             options.seed,
             asked_draws(options, target) or battery_draws(options, target),
             width=labels.width if labels else target.shape,
-            labels=labels.knows if labels else False,
+            labels=(labels.spellings or True) if labels else False,
             timeout=options.timeout,
         )
         try:
             encode = labels.encode if labels else target.encode
-            if isinstance(source, Counts):
-                return CountsPlan(source, target, options, encode)
+            if self.input.counted:
+                return CountsPlan(cast(Counts, source), target, options, encode)
             plan = DataPlan(source, target, options, encode)
             if self.input.column is None and are_counts(plan.head, source, target):
                 raise InputError(

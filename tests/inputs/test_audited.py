@@ -12,6 +12,7 @@ import pytest
 from input_files import lines, saved, wrapped
 from typer.testing import CliRunner
 
+import rngcheck
 from rngcheck.cli.main import app
 
 PROGRAM = r"""
@@ -42,11 +43,9 @@ def audit(folder, *arguments):
     return outcome.exit_code, subject
 
 
-def findings(folder, path, *arguments):
-    _, subject = audit(folder, "--data", path, *arguments)
-    return subject["verdict"], [
-        (f["check"], f["verdict"], f["p_value"]) for f in subject["findings"]
-    ]
+def findings(path, target=None):
+    (subject,) = rngcheck.audit(path, target, battery="quick").subjects
+    return subject.verdict, [(f.check, f.verdict, f.p_value) for f in subject.findings]
 
 
 @pytest.fixture(scope="module")
@@ -91,15 +90,22 @@ def test_every_printed_format_gives_the_same_findings(tmp_path, digits, scale, v
         saved(tmp_path, draws.to_frame().to_json(orient="records", lines=True), "a.jsonl"),
         tmp_path / "a.xlsx",
     ]
-    expected = findings(tmp_path, clean, "--target", "norm()")
+    expected = findings(clean, "norm()")
     assert expected[0] == verdict
     for path in others:
-        assert findings(tmp_path, path, "--target", "norm()") == expected, path.name
+        assert findings(path, "norm()") == expected, path.name
 
 
 def test_every_format_of_words_gives_the_same_findings(tmp_path):
     words = np.random.default_rng(3).integers(2**32, size=2**13, dtype=np.uint32)
-    expected = findings(tmp_path, saved(tmp_path, words.astype("<u4").tobytes(), "a.u32"))
+    expected = findings(saved(tmp_path, words.astype("<u4").tobytes(), "a.u32"))
     header = f"type: d\ncount: {len(words)}\nnumbit: 32\n"
     for text in (lines("{x:08x}", words), lines("{x:032b}", words), header + lines("{x}", words)):
-        assert findings(tmp_path, saved(tmp_path, text)) == expected
+        assert findings(saved(tmp_path, text)) == expected
+
+
+def test_a_table_of_counts_and_of_labels_from_the_command_line(tmp_path):
+    path = saved(tmp_path, "   2510 heads\n   7490 tails\n")
+    coin = "table(['heads', 'tails'], [1, 3])"
+    status, subject = audit(tmp_path, "--data", path, "--format", "counts", "--target", coin)
+    assert status == 0 and "independence was not judged" in subject["sensitivity"]

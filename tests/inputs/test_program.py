@@ -8,6 +8,7 @@ import sys
 import pytest
 from input_files import read, saved
 
+from rngcheck.core import cpu
 from rngcheck.core.errors import InputError, SubjectError
 from rngcheck.inputs import Input
 
@@ -114,3 +115,11 @@ def test_they_end_with_the_audit_however_it_ends(lifeline, how):
         assert audit.stdout.readline() == b"\n"
         audit.send_signal(how)
     assert ended()
+
+
+def test_a_program_gets_only_the_users_environment(monkeypatch):
+    monkeypatch.setenv(cpu.VARIABLE, "X86_V4")
+    command = sh(f"printf %s ${{{cpu.VARIABLE}-none}}")
+    assert read(command=command, format="u8")[0].tobytes() == b"X86_V4"
+    monkeypatch.setenv(cpu._ADDED, cpu.VARIABLE)
+    assert read(command=command, format="u8")[0].tobytes() == b"none"

@@ -117,3 +117,51 @@ def test_a_traceback_keeps_its_lines():
     crash = finding("runs", "fail", details={"traceback": "in <module>\n    draw()\n"})
     source = render_html(audit(subject(verdict="fail", findings=(crash,))))
     assert "<pre>in &lt;module&gt;\n    draw()\n</pre>" in source
+
+
+def test_an_audit_without_problems_opens_with_pictures():
+    histogram, marked, *_ = plots()
+    sound = subject(findings=(finding(plots=(histogram,)),))
+    known = subject(
+        "old", "fail", expect="fail", findings=(finding("ks", "fail", plots=(marked,)),)
+    )
+    top = render_html(audit(sound, known, subject("other"))).partition('class="grid"')[0]
+    assert Page(top).plots() == ["Histogram", "CDF difference"]
+
+
+def test_only_the_plot_that_shows_the_fault_has_its_badge():
+    sound, marked, *_ = plots()
+    failed = subject(verdict="fail", findings=(finding("tails", "fail", plots=(sound, marked)),))
+    captions = re.findall("<figcaption>(.*?)</figcaption>", render_html(audit(failed)))
+    badged = {caption.partition(" <")[0]: "is-fail" in caption for caption in captions}
+    assert badged == {"CDF difference": True, "Histogram": False}
+
+
+def test_a_sound_checks_plot_is_no_evidence_of_a_failure():
+    findings = (finding("ks", plots=plots()[:1]), finding("tails", "fail"))
+    top = render_html(audit(subject(verdict="fail", findings=findings))).partition("<h2>Subject")[0]
+    assert "Tails is off" in top and not Page(top).plots()
+
+
+def test_numbers_have_the_digits_that_they_need():
+    details = {"detectable_cdf_error": 0.00219027, "rate": 0.12345678}
+    close = finding("cells", "fail", details={"range": [0.699912345, 0.699934567]})
+    text = Page(
+        render_html(audit(subject(verdict="fail", details=details, findings=(close,))))
+    ).text
+    for fact in ("CDF error 0.0022 ", "Rate 0.1235 ", "range 0.69991, 0.69993 "):
+        assert fact in text
+
+
+def test_records_are_a_table_that_keeps_its_failures():
+    explored = [
+        {
+            "parameters": {"a": i / 8, "<b>": 2},
+            "verdict": "pass" if i < 300 else "fail",
+            "draws": 2**18,
+        }
+        for i in range(301)
+    ]
+    text = Page(render_html(audit(subject(details={"explored": explored})))).text
+    assert "Explored: 301 rows a <b> verdict draws 37.5 2 \u2717 fail 262,144 0 2" in text
+    assert "101 more rows" in text

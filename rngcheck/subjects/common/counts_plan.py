@@ -30,6 +30,7 @@ class CountsPlan(DataPlan):
     """
 
     source: Counts
+    counted = True
 
     def __init__(self, source: Counts, target: Target, options: Options, encode: Encode) -> None:
         # A value that is no label must be seen, however rare it is.

@@ -10,7 +10,7 @@ import numpy as np
 from rngcheck.checks.base import Block
 from rngcheck.checks.calls import Calls, Setting
 from rngcheck.core.errors import InputError
-from rngcheck.inputs import Counts, Source
+from rngcheck.inputs import Source
 from rngcheck.subjects.common.draw_plan import DrawPlan
 from rngcheck.subjects.common.sizes import Blocks, asked_draws, battery_draws
 from rngcheck.subjects.options import Options
@@ -21,6 +21,8 @@ Encode = Callable[[np.ndarray], np.ndarray]
 
 class DataPlan(DrawPlan):
     """A file is read whole. A pipe or program is read up to the battery's size."""
+
+    counted = False
 
     def __init__(
         self, source: Source, target: Target, options: Options, encode: Encode | None = None
@@ -41,7 +43,7 @@ class DataPlan(DrawPlan):
                 cells=source.cells,
                 stated=source.precision,
                 precisions=source.precisions,
-                counted=isinstance(source, Counts),
+                counted=self.counted,
             )
         )
         if not source.endless:

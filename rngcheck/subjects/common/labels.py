@@ -37,9 +37,10 @@ class Labels:
             if isinstance(label, tuple):  # a whole one in a cell, from a file or from a list
                 self._by_text |= {str(label): label, as_text(label): label}
 
-    def knows(self, cell: str) -> bool:
-        """Whether the cell is a label."""
-        return self._find(cell.strip()) is not _UNKNOWN
+    @property
+    def spellings(self) -> frozenset[str]:
+        """The cells that are labels, in Unicode's form NFKC."""
+        return frozenset(self._by_spelling)
 
     def encode(self, cells: np.ndarray) -> np.ndarray:
         """Each draw's position among the labels."""
