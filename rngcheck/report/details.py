@@ -16,6 +16,14 @@ MOST_ROWS = 200
 
 _SHOWN_ELSEWHERE = ("traceback", "input", "doubt", "remark")
 _NAMES = {"rng": "called with", "ess": "effective draws", "rhat": "R-hat", "r_hat": "R-hat"}
+_WAYS = {
+    "numpy": "a NumPy Generator",
+    "legacy": "a NumPy RandomState",
+    "python": "a random.Random",
+    "torch": "a torch.Generator",
+    "jax": "a JAX key",
+    "seed": "a new seed each call",
+}
 _ROUGH = re.compile(r"(?:^|_)(?:error|bias|limit|detectable|p_value|threshold)(?:_|$)")
 """The names of figures that are bounds, of which two digits say all."""
 
@@ -84,6 +92,8 @@ def _name(key: str) -> str:
 
 
 def _shown(key: str, value: Any, digits: int) -> str:
+    if key == "rng" and isinstance(value, str):
+        value = _WAYS.get(value, value)
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float) and _ROUGH.search(key) and abs(value) < 10:

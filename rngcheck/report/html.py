@@ -110,17 +110,27 @@ def _badge(finding: Finding, plot: Plot) -> str:
 
 
 def _glance(entries: list[Entry]) -> list[tuple[Entry, Figure]]:
-    """A few plots of different kinds: a pass, then the expected failures, then more passes."""
+    """A few plots with much in them: a pass, expected failures of different checks, more passes."""
+    faulty = {
+        e.subject.generator
+        for e in entries
+        if e.subject.verdict == "fail" and not e.subject.sampler
+    }
     passes = [(e, e.figures[0]) for e in entries if e.status == "pass" and e.figures]
+    passes.sort(key=lambda pair: (pair[0].subject.generator in faulty, -_levels(pair[1])))
     faults = [(e, e.evidence) for e in entries if e.status == "expected" and e.evidence]
-    passes.sort(key=lambda pair: pair[0].subject.kind == "generator")
-    kinds: dict[str, tuple[Entry, Figure]] = {}
-    for entry, figure in (*passes[:1], *faults, *passes[1:]):
-        kinds.setdefault(figure.drawing.plot.title, (entry, figure))
-    others = [
-        pair for pair in (*faults, *passes) if not any(pair[0] is e for e, _ in kinds.values())
-    ]
-    return [*kinds.values(), *others][:_GLANCE]
+    by_check: dict[str, tuple[Entry, Figure]] = {}
+    for entry, figure in sorted(faults, key=lambda pair: -_levels(pair[1])):
+        by_check.setdefault(figure.finding.check, (entry, figure))
+    return [*passes[:1], *by_check.values(), *passes[1:]][:_GLANCE]
+
+
+def _levels(figure: Figure) -> int:
+    """How many different heights a plot shows, of a hundred: few where it is flat."""
+    seen = (layer for layer in figure.drawing.plot.layers if layer.role != "expected")
+    heights = [y for layer in seen for y in map(finite, layer.y) if y]
+    top = max(map(abs, heights), default=1.0)
+    return len({round(y / top, 2) for y in heights})
 
 
 def _marks_no_fault(plot: Plot) -> bool:
@@ -143,7 +153,7 @@ def _grouped(pairs: Iterable[tuple[str, Entry]]) -> list[tuple[str, list[Entry]]
 
 def _statistic(value: float | None) -> str:
     known = finite(value)
-    return "" if known is None else number(known)
+    return "" if known is None else f"{known:.3g}" if abs(known) < 100 else number(known)
 
 
 def _finalize(value: Any) -> Any:

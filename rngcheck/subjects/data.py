@@ -10,10 +10,10 @@ from rngcheck.inputs import Counts, Input
 from rngcheck.subjects.base import Plan, Subject
 from rngcheck.subjects.common.counts_plan import CountsPlan, are_counts
 from rngcheck.subjects.common.data_plan import DataPlan
-from rngcheck.subjects.common.draw_plan import find_target
 from rngcheck.subjects.common.labels import Labels
 from rngcheck.subjects.common.naming import label, spec_of, spec_words
 from rngcheck.subjects.common.sizes import asked_draws, battery_draws
+from rngcheck.subjects.common.target import find_target
 from rngcheck.targets.base import Target
 from rngcheck.targets.table import CategoricalLaw
 

@@ -144,12 +144,16 @@ def test_a_sound_checks_plot_is_no_evidence_of_a_failure():
 
 
 def test_numbers_have_the_digits_that_they_need():
-    details = {"detectable_cdf_error": 0.00219027, "rate": 0.12345678}
+    details = {"detectable_cdf_error": 0.00219027, "rate": 0.12345678, "rng": "jax"}
     close = finding("cells", "fail", details={"range": [0.699912345, 0.699934567]})
     text = Page(
         render_html(audit(subject(verdict="fail", details=details, findings=(close,))))
     ).text
-    for fact in ("CDF error 0.0022 ", "Rate 0.1235 ", "range 0.69991, 0.69993 "):
+    for fact in (
+        "CDF error 0.0022 ",
+        "Rate 0.1235 Called with a JAX key",
+        "range 0.69991, 0.69993 ",
+    ):
         assert fact in text
 
 
