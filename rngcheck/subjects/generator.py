@@ -45,7 +45,9 @@ class _GeneratorPlan(WordPlan):
         with guarded("generator"):
             generator = self.generator = recipe.create(options.seed)
         self.reproducible = recipe.seedable
-        draws = planned_words(options, 8 if generator.bits > 32 else 4, generator.slow)
+        draws = planned_words(
+            options, 8 if generator.bits > 32 else 4, generator.slow, generator.bits
+        )
         super().__init__(
             options, generator.bits, draws, recipe=recipe, congruence=generator.congruence
         )

@@ -34,7 +34,8 @@ class WordDataSubject(Subject):
         options = self.options
         # A raw format's name holds its width, as in u32. Other values are read into 8 bytes.
         width = re.match(r"[uif](8|16|32|64)", (self.input.format or "").lower())
-        n = planned_words(options, int(width[1]) // 8 if width else 8)
+        raw = int(width[1]) if width and width[0][0] != "f" else 1
+        n = planned_words(options, int(width[1]) // 8 if width else 8, bits=self.input.bits or raw)
         source = self.input.open(options.seed, n, words=True, timeout=options.timeout)
         try:
             return _DataPlan(source, options)
@@ -49,12 +50,11 @@ class WordDataSubject(Subject):
 class _DataPlan(WordPlan):
     def __init__(self, source: Source, options: Options) -> None:
         self.source = source
-        self.unread = source.read(min(BLOCK_WORDS, planned_words(options, 1)))
+        self.unread = source.read(min(BLOCK_WORDS, planned_words(options, 1, bits=64)))
         self.coding = find_coding(self.unread, source.bits)
         slow = source.printed and source.endless
-        super().__init__(
-            options, self.coding.bits, planned_words(options, self.unread.itemsize, slow)
-        )
+        bits = self.coding.bits
+        super().__init__(options, bits, planned_words(options, self.unread.itemsize, slow, bits))
 
     def read(self, index: int, start: int, n: int) -> tuple[np.ndarray, np.ndarray]:
         values, self.unread = self.unread[:n], self.unread[n:]

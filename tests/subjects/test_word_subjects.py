@@ -165,6 +165,41 @@ def test_the_stated_sensitivity_is_real():
     assert_fails(sometimes(2 * bias, lambda w: w | 1), checks=["bit-frequency"])
 
 
+@pytest.mark.parametrize("chance", [0.45, 0.3, 0.6])
+def test_biased_bits_are_reported_as_that_alone(chance):
+    words = np.packbits(np.random.default_rng(0).random(2**19) < chance).view("u4")
+    result = assert_fails(words, saying="the worst of 32 biased bits")
+    assert "--target" not in result.diagnosis
+    assert {found.check for found in result.failures} == {"bit-frequency", "ks", "chi-square"}
+
+
+def test_a_recurrence_is_still_named_beside_a_stuck_bit():
+    result = assert_fails(lcg(65539, 0, 2**31, n=2**13, bits=31), saying="65539")
+    messages = {found.check: found.message for found in result.failures}
+    assert "15 planes" in messages["lattice"]
+    assert messages["bit-frequency"].startswith("bit 2 is always 0, and bit 0 is always 1")
+
+
+def test_stuck_bits_are_listed():
+    (found,) = audited(WORDS & 0xFFFF00FA, checks=["bit-frequency"]).findings
+    assert found.message.startswith("bits 0, 2 and 8 to 15 are always 0 (")
+
+
+@pytest.mark.parametrize("bits", [2, 8, 32])
+def test_detect_is_honoured_or_there_is_no_verdict(bits):
+    options = {"detect": 0.02, "checks": ["bit-frequency", "ks"]}
+    details = assert_passes(sound(2**20, bits), **options).details
+    assert max(details["detectable_bit_bias"], details["detectable_cdf_error"]) <= 0.02
+    short = audited(sound(2**14, bits), **options)
+    assert short.verdict == "inconclusive"
+    assert "an error of 0.02 takes" in short.diagnosis
+
+
+def test_chosen_checks_claim_only_what_they_test():
+    result = assert_passes(WORDS, checks=["gap"])
+    assert not any(key.startswith("detectable") for key in result.details)
+
+
 def test_a_bad_generator_stops_early_and_its_structure_is_named():
     result = assert_fails(None, generator="randu", battery="standard", saying="15 planes")
     assert result.draws == 2**20

@@ -38,16 +38,14 @@ class BitFrequency(WordCheck):
         ones, n = tally["ones"], tally["n"]
         scores = (2 * ones - n) / np.sqrt(n)
         bit = int(np.argmax(np.abs(scores)))
-        stuck = np.flatnonzero(ones % n == 0).tolist()
-        if len(stuck) > 1:
-            fault = (
-                f"{len(stuck)} bits never change: the lowest is {stuck[0]}, the highest {stuck[-1]}"
-            )
-        elif stuck:
-            fault = f"bit {bit} is always {ones[bit] // n}"
+        p_values = ones.size * binomial_two_sided(ones, n, 0.5)
+        p_value, others = p_values[bit], int((p_values <= threshold).sum()) - 1
+        stuck = [_always(np.flatnonzero(ones == n * value), value) for value in (0, 1)]
+        if any(stuck):
+            fault = ", and ".join(filter(None, stuck))
         else:
             fault = f"bit {bit} is 1 in {percent(ones[bit], n)} of {n:,} outputs"
-        p_value = ones.size * binomial_two_sided(ones[bit], n, 0.5)
+            fault += f", the worst of {others + 1} biased bits" if others > 0 else ""
         plots = [self._map()]
         if p_value <= threshold:
             plots.insert(0, scores_plot(np.arange(ones.size), scores, "Ones in each bit", "bit"))
@@ -74,3 +72,14 @@ class BitFrequency(WordCheck):
             caption="A sound generator shows no stripe or pattern.",
             overview=True,
         )
+
+
+def _always(bits: np.ndarray, value: int) -> str:
+    """`bit 3 is always 0`, or `bits 0, 2 and 8 to 15 are always 0`; nothing if there are none."""
+    if bits.size < 2:
+        return f"bit {bits[0]} is always {value}" if bits.size else ""
+    names: list[str] = []
+    for run in np.split(bits, np.flatnonzero(np.diff(bits) > 1) + 1):
+        names += [f"{run[0]} to {run[-1]}"] if run.size > 2 else map(str, run)
+    listed = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return f"bits {listed} are always {value}"

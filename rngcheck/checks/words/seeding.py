@@ -19,6 +19,8 @@ from rngcheck.numerics.bounds import binomial_two_sided
 
 _SEEDS = 256
 _FAR_OFFSETS = tuple(2**k for k in range(8, 29))
+# Where a seed is often replaced, cut short or taken as negative; and 1, the usual replacement.
+_EDGES = (0, 1, 2**32 - 1, 2**32, 2**63)
 _LENGTH = 256
 _FIRST = 16
 _SHARED_BITS = 128
@@ -27,12 +29,13 @@ _SHARED_BITS = 128
 class Seeding(Check):
     """Do different seeds give unrelated streams?
 
-    The generator is started from 256 consecutive seeds, and from the first of them plus each power
-    of two up to 2^28, for 256 outputs each. Two streams that share a run of 128 bits, at any
-    offsets, are a failure. Then the words, and the XOR and the difference of each seed's words with
-    the previous seed's, must have fair bits: counted for each early output across seeds, for each
-    seed along its stream, and overall. Each count is binomial, and the least exact p-value is
-    multiplied by the number of counts. A seed that does not fix the stream is a note.
+    The generator is started from 256 consecutive seeds, from the first of them plus each power of
+    two up to 2^28, and from 0, 1, 2^32 - 1, 2^32 and 2^63, for 256 outputs each. It may refuse any
+    of them. A stream that never changes is a failure, as are two that share a run of 128 bits at
+    any offsets. Then the words, and the XOR and the difference of each seed's words with the
+    previous seed's, must have fair bits: counted for each early output across seeds, for each seed
+    along its stream, and overall. Each count is binomial, and the least exact p-value is multiplied
+    by the number of counts. A seed that does not fix the stream is a note.
     """
 
     name = "seeding"
@@ -50,6 +53,10 @@ class Seeding(Check):
         seeds = list(streams)
         outputs, words = map(np.array, zip(*streams.values(), strict=True))
         bits = self.context.bits
+        if stuck := np.flatnonzero((outputs == outputs[:, :1]).all(axis=1)).tolist():
+            seed = seeds[stuck[0]]
+            message = f"from seed {seed}, every output is the same. Refuse that seed, or hash it."
+            return self.finding("fail", message, seeds=[seed])
         if shared := _shared_run(outputs, bits):
             return self._overlap(*((seeds[row], offset) for row, offset in shared))
         counts = list(_counts(words, seeds, bits))
@@ -72,15 +79,16 @@ class Seeding(Check):
         )
 
     def _streams(self) -> dict[int, tuple[np.ndarray, np.ndarray]]:
-        """Each seed's outputs and words. Seed 0 is left out, since many generators forbid it."""
+        """Each seed's outputs and words."""
         first = 1 + self.context.seed * _SEEDS % _FAR_OFFSETS[-1]
         if self.context.congruence is not None and first + _SEEDS > self.context.congruence.m:
             first = 1
         streams = {}
-        for offset in (*range(_SEEDS), *_FAR_OFFSETS):
+        usual = [first + offset for offset in (*range(_SEEDS), *_FAR_OFFSETS)]
+        for seed in dict.fromkeys([*usual, *_EDGES]):
             # Refusing a seed, as one that needs an odd seed may, is no fault.
             with contextlib.suppress(InputError, SubjectError):
-                streams[first + offset] = self._stream(first + offset)
+                streams[seed] = self._stream(seed)
         return streams
 
     def _stream(self, seed: int) -> tuple[np.ndarray, np.ndarray]:
@@ -90,9 +98,14 @@ class Seeding(Check):
         return comparable(outputs).astype(np.uint64), words
 
     def _overlap(self, first: tuple[int, int], second: tuple[int, int]) -> Finding:
-        (seed, offset), (other, other_offset) = first, second
+        (seed, offset), (other, other_offset) = sorted([first, second])
+        hint = "Is part of the seed ignored?"
+        if other >= 2**32 - 1:
+            hint += " Use all of it, or refuse one that is too large."
+        elif seed == 0:
+            hint = "Is a seed of 0 replaced by another? Refuse it, or hash every seed."
         message = (
-            f"seeds {seed} and {other} give the same stream. Is part of the seed ignored?"
+            f"seeds {seed} and {other} give the same stream. {hint}"
             if offset == other_offset == 0
             else f"the streams from seeds {seed} and {other} overlap: output {offset + 1} on of "
             f"the first is output {other_offset + 1} on of the second."
@@ -170,7 +183,8 @@ def _least_likely(counts: np.ndarray, trials: int) -> tuple[float, int, list[int
 
 
 def _plot(seeds: list[int], words: np.ndarray, bits: int, output: int) -> Plot:
-    near = np.array(seeds) < seeds[0] + _SEEDS
-    points = layer("points", "fault", "", np.array(seeds)[near], words[near, output] / 2**bits)
+    at = np.array(seeds, float)
+    near = (at >= seeds[0]) & (at < seeds[0] + _SEEDS)
+    points = layer("points", "fault", "", at[near], words[near, output] / 2**bits)
     caption = "Unrelated streams would scatter evenly."
     return Plot(f"Output {output + 1} by seed", "seed", "uniform", (points,), caption)

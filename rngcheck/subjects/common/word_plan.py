@@ -8,15 +8,16 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from rngcheck.checks.batteries import BATTERIES
 from rngcheck.checks.words import CHECKS
+from rngcheck.checks.words.common.causes import STRUCTURES, reviewed
 from rngcheck.checks.words.common.context import BLOCK_WORDS, Block, Context, joining
 from rngcheck.core.records import Finding
-from rngcheck.core.wording import plural
-from rngcheck.numerics.bounds import dkw_distance
+from rngcheck.core.wording import at_least, plural
+from rngcheck.numerics.power import exposed_error
 from rngcheck.subjects.base import Conclusion, Plan
+from rngcheck.subjects.common.draw_plan import NO_POWER
 from rngcheck.subjects.options import Options
 
 LEAST_WORDS = 1000
@@ -24,17 +25,23 @@ LEAST_WORDS = 1000
 SLOWDOWN = 16
 """A battery asks this many times less of a source that costs an interpreter's step a word."""
 
-_STRUCTURES = ("period", "lcg-recovery", "lags", "lattice", "spectral")
+# The `ks` check looks at points this far apart.
+_KS_CELL = 2.0**-16
+# Of alpha, `ks` and each bit of `bit-frequency` get more than this at the last look.
+_POWER_SHARE = 1 / 100 / 64
+_CLAIMS = {
+    "detectable_bit_bias": "a bit whose chance of 1 is off by {}",
+    "detectable_cdf_error": "an error of {} in the words' CDF",
+}
 
 
-def planned_words(options: Options, word_bytes: int, slow: bool = False) -> int:
-    """How many words the options ask for."""
+def planned_words(options: Options, word_bytes: int, slow: bool = False, bits: int = 1) -> int:
+    """How many outputs the options ask for. To detect an error, narrow ones must be more."""
     if options.draws is not None:
         return int(options.draws)
     if options.detect is not None:
-        # The ks check has more than a hundredth of alpha, and sees twice its own critical distance.
-        needed = (2 * dkw_distance(options.alpha / 100, 1) / options.detect) ** 2
-        return max(math.ceil(needed), 32 * LEAST_WORDS)
+        needed = (exposed_error(1, options.alpha * _POWER_SHARE) / (options.detect - _KS_CELL)) ** 2
+        return max(math.ceil(needed), 32 * LEAST_WORDS) * joining(bits)
     return BATTERIES[options.battery].generator_bytes // word_bytes // (SLOWDOWN if slow else 1)
 
 
@@ -70,24 +77,52 @@ class WordPlan(Plan):
                 return
             block = self._block(block.index + 1)
 
+    def review(self, findings: list[Finding]) -> list[Finding]:
+        return reviewed(findings, self.checks, self.context)
+
     def conclude(self, draws: int, findings: Sequence[Finding]) -> Conclusion:
-        least = LEAST_WORDS * joining(self.bits)
-        doubt = ""
-        if draws < least:
-            doubt = f"{plural(draws, 'output')} cannot clear a generator: give at least {least:,}."
-        details: dict[str, Any] = {"bits": self.bits}
+        power = self._power(draws, findings)
+        claims = [_CLAIMS[key].format(at_least(error)) for key, error in power.items()]
         sensitivity = f"{draws:,} outputs of {plural(self.bits, 'bit')} were read"
-        for finding in findings:
-            if finding.check == "bit-frequency" and finding.threshold:
-                # The bias that lies two standard errors beyond the check's critical value.
-                score = 2 - special.ndtri(finding.threshold / 2 / self.bits)
-                bias = details["detectable_bit_bias"] = float(score / 2 / draws**0.5)
-                sensitivity += f", enough to expose a bit whose chance of 1 is off by {bias:.2g}"
+        if claims:
+            sensitivity += f", enough to expose {', or '.join(claims)}"
+        elif self.options.checks is not None:
+            sensitivity += "; no more is claimed than the chosen checks test"
         if skipped := sum("more than there are" in finding.message for finding in findings):
             sensitivity += f"; {plural(skipped, 'check')} would need more"
         return Conclusion(
-            sensitivity=f"{sensitivity}.", doubt=doubt, hint=diagnosis(findings), details=details
+            sensitivity=f"{sensitivity}.",
+            doubt=self._doubt(draws, power),
+            hint=diagnosis(findings),
+            details={"bits": self.bits} | power,
         )
+
+    def _power(self, draws: int, findings: Sequence[Finding]) -> dict[str, float]:
+        """The errors that the checks which ran would miss once in a hundred times."""
+        thresholds = {each.check: each.threshold for each in findings if each.threshold}
+        power = {}
+        if "bit-frequency" in thresholds:
+            threshold = thresholds["bit-frequency"] / self.bits
+            power["detectable_bit_bias"] = exposed_error(draws, threshold)
+        if "ks" in thresholds:
+            words = draws // joining(self.bits)
+            power["detectable_cdf_error"] = exposed_error(words, thresholds["ks"]) + _KS_CELL
+        return {key: error for key, error in power.items() if error <= NO_POWER}
+
+    def _doubt(self, draws: int, power: dict[str, float]) -> str:
+        options, least = self.options, LEAST_WORDS * joining(self.bits)
+        if draws < least:
+            return f"{plural(draws, 'output')} cannot clear a generator: give at least {least:,}."
+        error = max(power.values(), default=1.0 if options.checks is None else 0.0)
+        if options.detect is not None and error > options.detect:
+            wanted = planned_words(options, 1, bits=self.bits)
+            return (
+                f"an error of {options.detect:g} takes {wanted:,} outputs to expose, "
+                f"and there were {draws:,}."
+            )
+        if error > NO_POWER:
+            return f"{draws:,} outputs could not have shown even a gross bias. Give more."
+        return ""
 
     def _block(self, index: int) -> Block:
         start = index * self.block_size
@@ -105,6 +140,6 @@ def diagnosis(findings: Sequence[Finding], mistake: str = "") -> str:
         first, second = failure.message, mistake
     else:
         first, second = mistake, ""
-    if not mistake and failure.check not in _STRUCTURES:
+    if not mistake and failure.check not in STRUCTURES:
         second = next((finding.message for finding in spoken if finding.verdict == "note"), "")
     return f"{first} Also, {second}" if second else first

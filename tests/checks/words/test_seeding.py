@@ -34,8 +34,24 @@ def odd_only(seed):
     return raw(seed)
 
 
+def small_only(seed):
+    if not 0 < seed < 2**31:
+        raise OverflowError("the seed is out of range")
+    return raw(seed)
+
+
 @pytest.mark.parametrize(
-    "spec", ["pcg64", "pcg64dxsm", "philox", "sfc64", "mt19937", "python", plugin(odd_only)]
+    "spec",
+    [
+        "pcg64",
+        "pcg64dxsm",
+        "philox",
+        "sfc64",
+        "mt19937",
+        "python",
+        plugin(odd_only),
+        plugin(small_only),
+    ],
 )
 def test_sound_seeding_passes(spec):
     assert finding("seeding", spec, 100).verdict == "pass"
@@ -45,7 +61,15 @@ def test_sound_seeding_passes(spec):
     ("start", "words"),
     [
         (lambda seed: raw(seed | 1), "seeds 2 and 3 give the same stream"),
-        (lambda seed: raw(seed % 2**16), "seeds 1 and 65537 give the same stream"),
+        (lambda seed: raw(seed or 1), "seeds 0 and 1 give the same stream. Is a seed of 0"),
+        (lambda seed: raw(seed % 2**32), f"seeds 0 and {2**32} give the same stream"),
+        (lambda seed: raw(seed % 2**63), f"seeds 0 and {2**63} give the same stream"),
+        (lambda seed: raw(min(seed, 2**32 - 1)), f"seeds {2**32 - 1} and {2**32} give"),
+        (lambda seed: lambda n, f=raw(seed): f(n) * bool(seed), "from seed 0, every output"),
+        (
+            lambda seed: raw(seed % 2**16 + (seed >> 31 << 31)),
+            "seeds 1 and 65537 give the same stream",
+        ),
         (lambda seed: raw(0, skip=10 * seed), "overlap: output 11 on of the first is output 1 on"),
         (masked, "XORs with the previous seed's outputs"),
         (seed_first, "of output 1 "),

@@ -12,6 +12,7 @@ from rngcheck.core.errors import InputError
 
 # Decimals of a generator's own coarse grid are uneven in their last digits, which are left out.
 _DECIMAL_MARGIN = 6
+_PROBED = 2**16
 
 
 @dataclass(frozen=True)
@@ -87,9 +88,17 @@ def find_coding(head: np.ndarray, stated_bits: int | None) -> Coding:
     low, high = int(whole.min()), int(whole.max())
     bits = max(1, max(high, -low - 1).bit_length() + (low < 0))
     covered = (high - low + 1) / 2**bits
-    if low == high or head.size * covered ** (head.size - 1) > 1e-4:
+    filled = head.size * covered ** (head.size - 1) > 1e-4
+    if low == high or filled or (bits >= 16 and _low_bits_biased(whole)):
         return Coding(bits, low=-(2 ** (bits - 1)) if low < 0 else 0)
     return Coding(min((high - low).bit_length(), 32), low=low, span=high - low + 1)
+
+
+def _low_bits_biased(whole: np.ndarray) -> bool:
+    """Words of unfair bits fall short of an end of their range, but no wide range does this."""
+    head = whole[:_PROBED]
+    shares = np.array([np.count_nonzero(head & 1 << bit) for bit in range(4)]) / head.size
+    return bool(np.all((abs(shares - 0.5) > 3 / head.size**0.5) & (shares % 1 > 0)))
 
 
 def _float_coding(grid: Grid) -> Coding:

@@ -33,9 +33,21 @@ def format_mistake(values: np.ndarray, words: np.ndarray, bits: int, stated: boo
     cells = 2 ** min(bits, 4)
     shares = np.bincount((words >> max(0, bits - 4)).astype(int), minlength=cells) / words.size
     distance = np.abs(np.cumsum(shares - 1 / cells)).max()
-    if distance > max(0.03, 3.5 / words.size**0.5):
+    if distance > max(0.03, 3.5 / words.size**0.5) and not _only_biased(shares, words.size):
         return f"the values are far from uniform. {_GIVE_TARGET}"
     return ""
+
+
+def _only_biased(shares: np.ndarray, n: int) -> bool:
+    """Whether the top bits, whose values have these shares, are independent but unfair coins.
+
+    So are those of a geometric law, but there the chances fall to nothing from bit to bit.
+    """
+    flags = np.arange(shares.size)[:, None] >> np.arange(shares.size.bit_length() - 1) & 1
+    chances, noise = shares @ flags, 2 / n**0.5
+    independent = np.where(flags, chances, 1 - chances).prod(axis=1)
+    alike = np.ptp(chances) < 0.02 + 2 * noise or np.all(abs(chances - 0.5) < 0.3)
+    return bool(alike and np.abs(np.cumsum(shares - independent)).max() < 0.005 + noise)
 
 
 def _text(raw: np.ndarray) -> str:
@@ -76,6 +88,9 @@ def _unused_bits(words: np.ndarray, bits: int) -> str:
         return ""
     end, unused = ("top", top) if top else ("lowest", bottom)
     which = f"the {end} bit is" if unused == 1 else f"the {end} {unused} bits are"
+    if top:
+        width = bits - top
+        return f"{which} always 0. If this is a generator of {width} bits, give --bits {width}."
     return (
         f"{which} always 0. If this is a generator of {bits - unused} bits, print its own outputs "
         "and read them with --format text, which judges the bits that they have."
