@@ -9,9 +9,10 @@ from rngcheck.targets.base import Target
 
 
 class KnownValue(Target):
-    """One draw is a run of the estimator at each of `sizes`: its estimate, low end and high end.
+    """One draw is a run of the estimator at each of `sizes`.
 
-    The ends are both infinite for an estimator that gives no interval.
+    A run gives its estimate, its low end, its high end, and the significant bits of the estimate's
+    type. The ends are both infinite for an estimator that gives no interval.
     """
 
     family = "estimates"
@@ -21,7 +22,7 @@ class KnownValue(Target):
         self.value, self.level, self.z = value, level, two_sided_z(level)
         self.sizes = (n // 64, n // 16, n // 4, n)
         self.name = f"estimate(value={value!r}, level={level!r}, n={n})"
-        self.shape = (len(self.sizes), 3)
+        self.shape = (len(self.sizes), 4)
 
 
 def estimate(value: float, level: float = 0.95, n: int = 4096) -> Target:

@@ -29,7 +29,7 @@ class WellFormed(Check):
     def judge(self, tally: Tally, threshold: float) -> Finding:
         if not tally.get("broken"):
             return self.finding("pass", "every estimate is finite")
-        value, low, high = tally["first"].items[0]
+        value, low, high, _ = tally["first"].items[0]
         bug = "Are the ends swapped?" if low > high else "Is there a 0 / 0, or a negative variance?"
         message = (
             f"{tally['broken']:,} runs with n = {self.context.n:,} are malformed: the first gave "

@@ -119,3 +119,90 @@ def test_bad_input_is_refused():
         audited(lambda rng: 1.0, TARGET)
     with pytest.raises(InputError, match="function"):
         audited(np.ones(500), TARGET)
+
+
+def rare_event(p, with_error=False):
+    def estimate(rng, n):
+        share = rng.binomial(n, p) / n
+        return (share, math.sqrt(share * (1 - share) / n)) if with_error else share
+
+    return estimate
+
+
+def mean_of(draw):
+    return lambda rng, n: montecarlo.mean(draw(rng, n))
+
+
+@pytest.mark.parametrize(
+    ("estimate", "value"),
+    [
+        (rare_event(1e-12), 1e-12),
+        (rare_event(2e-5), 2e-5),
+        (rare_event(4e-4, with_error=True), 4e-4),
+        (rare_event(3e-3, with_error=True), 3e-3),
+        (rare_event(1 - 2e-5), 1 - 2e-5),
+        (mean_of(lambda rng, n: rng.lognormal(0, 3, n)), math.exp(4.5)),
+        (mean_of(lambda rng, n: -rng.pareto(1.05, n)), -20),
+    ],
+)
+def test_rare_events_and_heavy_tails_are_not_accused(estimate, value):
+    for seed in range(3):
+        result = audited(estimate, f"estimate(value={value}, n=1024)", draws=256, seed=seed)
+        assert result.verdict != "fail", result.diagnosis
+        assert result.verdict == "pass" or "That proves nothing" in result.diagnosis
+
+
+def normal(value=1.0, sd=1.0, kind=float):
+    def estimate(rng, n):
+        return kind(value + sd * rng.normal() / math.sqrt(n)), sd / math.sqrt(n)
+
+    return estimate
+
+
+def test_an_estimator_that_sometimes_gives_up_never_passes():
+    def estimate(rng, n):
+        return 0.0 if rng.random() < 0.15 else normal()(rng, n)[0]
+
+    assert audited(estimate, TARGET).verdict == "inconclusive"
+    assert_fails(estimate, TARGET, "give up", draws=2048)
+
+
+def test_a_wrong_factor_in_a_rare_event_fails():
+    assert_fails(rare_event(5e-4), "estimate(value=1e-3)", "factor missing", draws=2048)
+
+
+def test_a_constant_never_passes():
+    result = audited(lambda rng, n: 0.0, TARGET)
+    assert result.verdict == "inconclusive"
+    assert "never vary" in result.diagnosis
+    assert_check_fails("coverage", lambda rng, n: (0.5, 0.01), TARGET)
+
+
+def test_a_bias_is_reported_once_and_names_its_assumption():
+    result = assert_fails(normal(1.1), TARGET, "assumes that outcomes too rare")
+    assert [found.check for found in result.failures] == ["bias"]
+    assert "nearly normal" in assert_passes(normal(), TARGET).details["assumption"]
+
+
+@pytest.mark.parametrize("scale", [1e-100, 1e100])
+def test_the_scale_changes_nothing(scale):
+    assert_passes(normal(scale, scale), f"estimate(value={scale})")
+    assert_fails(normal(1.1 * scale, scale), f"estimate(value={scale})", "estimates average")
+
+
+@pytest.mark.parametrize("kind", [np.float32, lambda x: float(np.float32(x)), np.float16])
+@pytest.mark.parametrize("steps", [0.01, 0.3, 30])
+def test_rounding_to_the_type_is_no_fault(kind, steps):
+    step = float(np.spacing((np.float16 if kind is np.float16 else np.float32)(0.1)))
+    assert_passes(normal(0.1, 64 * steps * step, kind), "estimate(value=0.1)", draws=512)
+
+
+def test_detect_is_honoured():
+    result = assert_passes(normal(), TARGET, detect=0.12)
+    assert result.details["probability_error"] <= 0.12
+    assert_fails(normal(1 + result.details["detectable_bias"]), TARGET, detect=0.12)
+
+
+def test_chosen_checks_claim_no_power_against_bias():
+    result = assert_passes(normal(), TARGET, checks=["coverage"])
+    assert "probability_error" not in result.details

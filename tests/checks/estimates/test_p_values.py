@@ -1,12 +1,15 @@
-"""P-values of estimators with two possible errors, whose counts follow from the statistics."""
+"""P-values of estimators with two possible errors, worked out apart from the checks."""
 
 import math
 
+import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 from verdicts import audited
 
-N, RUNS = 1024, 256
+from rngcheck.checks.estimates.common.offset import log_chance
+
+N, RUNS = 1024, 128
 
 
 def found(check, estimator):
@@ -16,16 +19,28 @@ def found(check, estimator):
 
 
 @pytest.mark.parametrize("sign", [1, -1])
-def test_bias_is_a_two_sided_sign_test_that_allows_for_a_small_bias(sign):
-    finding = found("bias", lambda rng, n: sign * (1.0 if rng.random() < 0.7 else -1.0))
-    on_that_side = round(RUNS * (1 + sign * finding.statistic) / 2)
-    tail = stats.binom.sf(on_that_side - 1, RUNS, stats.norm.cdf(0.15))
-    assert finding.p_value / tail == pytest.approx(2)
+def test_bias_averages_its_martingale_over_a_half_normal_rate(sign):
+    finding = found("bias", lambda rng, n: sign * (1.0 if rng.random() < 0.8 else -1.0))
+    share = (1 + sign * finding.statistic) / 2
+    far = (1 - share) * (2 * share) ** 2
+    excess = RUNS * (2 * share - 1 - 0.15 * math.sqrt(2 * far))
+    squares, rate = RUNS * (share + 4 * far), stats.halfnorm(scale=math.sqrt(8 / RUNS))
+    mean = integrate.quad(lambda t: np.exp(t * excess - t * t * squares / 2) * rate.pdf(t), 0, 2)[0]
+    # Doubled, for the two sides.
+    assert finding.p_value == pytest.approx(2 / mean, rel=1e-4)
+
+
+@pytest.mark.parametrize("p", [0.01, 0.2, 0.5, 0.97])
+def test_the_bound_on_a_mean_lies_above_the_exact_tail_of_a_coin(p):
+    hits = np.arange(math.ceil(500 * p), 501)
+    # The errors are 1 - p and -p. A quarter of the true variance below is the least allowed.
+    bound = log_chance(hits / 500 - p, hits / 500 * (1 - p) ** 2, (1 - p) * p * p / 4, 500, 0.3)
+    assert (bound >= np.log(2) + stats.binom.logsf(hits - 1, 500, p)).all()
 
 
 def test_convergence_allows_an_error_that_falls_somewhat_slowly():
     def estimator(rng, n):
-        return 1.0 if n < N or rng.random() < 0.72 else 1e-6
+        return rng.choice([-1, 1]) * (1.0 if n < N or rng.random() < 0.72 else 1e-6)
 
     finding = found("convergence", estimator)
     slow = round(RUNS * finding.details["errors"][-1] ** 2)
