@@ -9,7 +9,7 @@ Pearson's.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -96,9 +96,32 @@ def fit_cells(
 
 
 def worst_fit(fits: list[Fit]) -> tuple[float, Fit]:
-    """One p-value for several fits, and the fit that decided it."""
+    """One p-value for several fits, and the fit that decided it, which now holds that p-value."""
     p_value, worst = bonferroni([fit.p_value for fit in fits])
-    return p_value, fits[worst]
+    return p_value, replace(fits[worst], p_value=p_value)
+
+
+def fit_in_turn(
+    hits: np.ndarray, trials: np.ndarray, chances: np.ndarray, rng: np.random.Generator
+) -> Fit:
+    """Test cells that are filled in turn, as the items of a draw without replacement are.
+
+    Each row is a cell, and its columns are groups of trials that have one chance. Given the rows
+    before it, a row's hits must be independent binomials. Their scores, weighted by their standard
+    deviations, then add up to one that is N(0, 1).
+    """
+    variance = trials * chances * (1 - chances)
+    used = np.nonzero(variance > 0)
+    chance, jitter = np.broadcast_to(chances, hits.shape)[used], rng.random(used[0].size)
+    parts = binomial_scores(hits[used], trials[used], chance, jitter) * np.sqrt(variance[used])
+    sums, total = (
+        np.bincount(used[0], parts, len(hits)),
+        np.bincount(used[0], variance[used], len(hits)),
+    )
+    # Noise stands in for a cell that had no trial, so that the degrees of freedom are fixed.
+    scores = np.where(total > 0, sums / np.sqrt(total + (total == 0)), rng.normal(size=len(hits)))
+    statistic = float(scores @ scores)
+    return _fit(statistic, statistic, len(hits), len(hits), two_sided=False)
 
 
 def _share(part: np.ndarray, other: np.ndarray) -> np.ndarray:

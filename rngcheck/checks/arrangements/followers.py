@@ -6,6 +6,7 @@ import numpy as np
 
 from rngcheck.checks.arrangements.common.context import Arrangements, Block
 from rngcheck.checks.arrangements.common.counted import ArrangementCheck
+from rngcheck.checks.arrangements.common.evidence import Evidence, chi_square, clearest
 from rngcheck.checks.arrangements.common.tables import departures, worst_row
 from rngcheck.checks.tally import Tally
 from rngcheck.core.records import Finding
@@ -44,17 +45,20 @@ class Followers(ArrangementCheck):
         deviance = binomial_deviance(table, draws, law)
         row, cell = np.unravel_index(deviance.argmax(), table.shape)
         p_cell = 2 * table.size * np.exp(-deviance.max())
-        p_value = 2 * min(p_cell, worst_row(table, law, self.rng())[0])
         item, low, high = ends(context.n, TRACKED)[row], *context.edges[cell : cell + 2]
         event = "came last" if low == item == high - 1 else f"led {context.items(low, high)}"
+        pair = (
+            f"what follows an item is not uniform: item {item + context.start} {event} "
+            f"{count(table[row, cell])} times, where {count(draws * law[cell])} were expected"
+        )
+        fit, worst = worst_row(table, law, self.rng())
+        what = f"the counts of what follows item {ends(context.n, TRACKED)[worst] + context.start}"
+        p_value, fault = clearest([Evidence(p_cell, pair), chi_square(what, fit)], threshold)
         plot = departures("What follows each item", "next item", "item", table, draws * law)
         return self.decide(
             p_value,
             threshold,
             fine="each item is followed as often by one item as by another",
-            fault=(
-                f"what follows an item is not uniform: item {item + context.start} {event} "
-                f"{count(table[row, cell])} times, where {count(draws * law[cell])} were expected"
-            ),
+            fault=fault,
             plots=[plot] if p_value <= threshold else [],
         )

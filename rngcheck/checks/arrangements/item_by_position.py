@@ -4,14 +4,20 @@ from __future__ import annotations
 
 import numpy as np
 
-from rngcheck.checks.arrangements.common.context import Arrangements, Block, cell_edges, span
+from rngcheck.checks.arrangements.common.context import CELLS, Arrangements, Block, cell_edges, span
 from rngcheck.checks.arrangements.common.counted import ArrangementCheck
+from rngcheck.checks.arrangements.common.evidence import Evidence, chi_square, clearest
+from rngcheck.checks.arrangements.common.prefixes import Prefixes
 from rngcheck.checks.arrangements.common.tables import departures, worst_row
 from rngcheck.checks.tally import Tally
 from rngcheck.core.records import Finding
 from rngcheck.core.wording import count
 from rngcheck.numerics.bounds import bonferroni
+from rngcheck.numerics.multinomial import fit_in_turn
 from rngcheck.numerics.urns import urn_two_sided
+
+# The chi-square of the whole table costs n k steps a draw, and gets this many in all.
+_STEPS = 2**23
 
 
 class ItemByPosition(ArrangementCheck):
@@ -19,7 +25,9 @@ class ItemByPosition(ArrangementCheck):
 
     Items are counted by position, in runs where there are more than 64. The count in a cell of
     this table, or in a rectangle at one of its corners, is a sum of hypergeometric variables and is
-    held to Bennett's and Chernoff's bounds. Each single position also gets an exact chi-square.
+    held to Bennett's and Chernoff's bounds. So are the first items below each of 32,768 cuts.
+    Each single position gets an exact chi-square. With up to 64 items the whole table gets one too,
+    on as many draws as 8 million over its size.
     """
 
     name = "item-by-position"
@@ -29,6 +37,7 @@ class ItemByPosition(ArrangementCheck):
         super().__init__(context)
         self.places = cell_edges(context.k)
         self.shape = (self.places.size - 1, context.edges.size - 1)
+        self.prefixes = Prefixes(context.n, 1)
 
     @classmethod
     def applies(cls, context: Arrangements) -> bool:
@@ -38,18 +47,31 @@ class ItemByPosition(ArrangementCheck):
         rows, columns = self.shape
         offsets = np.repeat(np.arange(rows) * columns, np.diff(self.places))
         table = np.bincount((block.cells + offsets).ravel(), minlength=rows * columns)
-        return {"draws": len(block.items), "table": table.reshape(self.shape)}
+        tally: Tally = {"draws": len(block.items), "table": table.reshape(self.shape)}
+        tally["first"] = self.prefixes.count(block.items[:, 0])
+        room = _STEPS // table.size - block.calls.start
+        if self.context.n <= CELLS and room > 0:
+            tally["turns"] = _turns(block.items[:room], self.context.n)
+        return tally
 
     def judge(self, tally: Tally, threshold: float) -> Finding:
-        draws, table = self.valid_draws(tally), tally["table"]
-        widths, heights = np.diff(self.context.edges), np.diff(self.places)
-        expected = draws * np.outer(heights, widths / self.context.n)
-        p_part, fault = self._worst_rectangle(table, draws)
+        draws, table, context = self.valid_draws(tally), tally["table"], self.context
+        widths, heights, rng = np.diff(context.edges), np.diff(self.places), self.rng()
+        expected = draws * np.outer(heights, widths / context.n)
+        p_prefix, cut, seen, due = self.prefixes.worst(tally["first"], draws)
         single = np.flatnonzero(heights == 1)
-        p_row, row = worst_row(table[single], widths / self.context.n, self.rng())
-        p_value = 2 * min(p_part, p_row)
-        if 2 * p_part > threshold:
-            fault = f"the items in position {self.places[single[row]]} do not fit a uniform law"
+        fit, row = worst_row(table[single], widths / context.n, rng)
+        tests = [
+            self._worst_rectangle(table, draws),
+            Evidence(p_prefix, _fell(context.items(0, cut), seen, "position 0", due)),
+            chi_square(f"the counts of the items in position {self.places[single[row]]}", fit),
+        ]
+        if "turns" in tally:
+            hits, trials = tally["turns"]
+            fit = fit_in_turn(hits, trials, 1 / np.arange(1, context.n + 1), rng)
+            tests.append(chi_square("the counts of the items by position", fit))
+        p_value, fault = clearest(tests, threshold)
+        error = self.prefixes.exposed(draws, threshold / len(tests))
         failed = p_value <= threshold
         bug = self._bug(table, expected) if failed else ""
         return self.decide(
@@ -60,9 +82,10 @@ class ItemByPosition(ArrangementCheck):
             hint=bug or "Is a random index drawn from the wrong range, or with modulo bias?",
             plots=[departures("Item by position", "item", "position", table, expected)] * failed,
             likely_bug=bug,
+            power=[error, "a CDF error of {} in the first item"],
         )
 
-    def _worst_rectangle(self, table: np.ndarray, draws: int) -> tuple[float, str]:
+    def _worst_rectangle(self, table: np.ndarray, draws: int) -> Evidence:
         sums = np.pad(table.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
         row, column = np.indices(self.shape).reshape(2, -1)
         top, left = np.append(row, 0 * row), np.append(column, 0 * column)
@@ -72,11 +95,9 @@ class ItemByPosition(ArrangementCheck):
         items = self.context.edges[left], self.context.edges[right]
         taken, marked, n = places[1] - places[0], items[1] - items[0], self.context.n
         p_value, i = bonferroni(urn_two_sided(seen, n, marked, taken, draws))
-        return p_value, (
-            f"{self.context.items(items[0][i], items[1][i])} fell {count(seen[i])} times in "
-            f"{span('position', places[0][i], places[1][i])}, "
-            f"where {count(draws * taken[i] * (marked[i] / n))} were expected"
-        )
+        which = self.context.items(items[0][i], items[1][i])
+        where = span("position", places[0][i], places[1][i])
+        return Evidence(p_value, _fell(which, seen[i], where, draws * taken[i] * (marked[i] / n)))
 
     def _bug(self, table: np.ndarray, expected: np.ndarray) -> str:
         if not self.context.target.shuffle:
@@ -102,3 +123,29 @@ class ItemByPosition(ArrangementCheck):
                 "Swap item i only with itself or a position that the loop has not yet passed."
             )
         return ""
+
+
+def _turns(items: np.ndarray, n: int) -> np.ndarray:
+    """The hits and the trials of each position and item, by how many items were in the running.
+
+    A position is offered the unused items in rising order. When m are left to offer, it takes the
+    next with chance 1 / m. The last item, and a shuffle's last position, leave no choice.
+    """
+    positions, rows = min(items.shape[1], n - 1), np.arange(len(items))
+    counts = np.zeros((2, positions, n, n + 1), np.int64)
+    # For each item and draw, the unused items from that one up; and 0 once it is used.
+    item, left = np.arange(n, dtype=np.int8)[:, None], np.empty((n, len(items)), np.int8)
+    left[:] = n - item
+    cell = np.arange(n, dtype=np.int16)[:, None] * (n + 1)
+    for position in range(positions):
+        taken = items[:, position].astype(np.int8)
+        cells = cell + left * (item <= taken)
+        for kind, seen in enumerate((cells[taken, rows], cells.ravel())):
+            counts[kind, position] = np.bincount(seen, minlength=n * (n + 1)).reshape(n, n + 1)
+        left -= (item < taken) & (left > 0)
+        left[taken, rows] = 0
+    return counts[:, :, :-1, 1:].reshape(2, -1, n)
+
+
+def _fell(which: str, seen: int, where: str, expected: float) -> str:
+    return f"{which} fell {count(seen)} times in {where}, where {count(expected)} were expected"

@@ -21,6 +21,7 @@ class RepeatedDraws(ArrangementCheck):
     """
 
     name = "repeated-draws"
+    of_order = True
 
     @classmethod
     def applies(cls, context: Arrangements) -> bool:
@@ -38,7 +39,10 @@ class RepeatedDraws(ArrangementCheck):
         # One repeat is less than one above the mean, but the mean itself bounds its chance.
         p_value = min(p_value, mean / repeats) if repeats else p_value
         due = "none was" if mean < 1e-3 else f"at most {count(mean)} were"
-        bug = "Is it seeded anew for each call or draw, or is one buffer returned each time?"
+        bug = (
+            "Is it seeded anew for each call or draw, is one buffer returned each time, or can it "
+            "reach only a few of the possible draws?"
+        )
         return self.decide(
             p_value,
             threshold,

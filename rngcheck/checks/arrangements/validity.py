@@ -16,7 +16,8 @@ class Validity(ArrangementCheck):
     """Is every draw made of different items, all within range?
 
     The answer is exact: one invalid draw fails. Items are numbered from 0 or from 1, unless the
-    target says which, and never both ways. The other checks leave invalid draws out.
+    target says which, and never both ways: the rarer of 0 and n is the one at fault.
+    The other checks leave invalid draws out.
     """
 
     name = "validity"
@@ -26,7 +27,10 @@ class Validity(ArrangementCheck):
         values, invalid = block.calls.values, np.flatnonzero(~block.valid)
         tally: Tally = {"draws": block.size, "invalid": invalid.size}
         if self.context.wraps:
-            tally |= {"zeros": (values == 0).sum(), "tops": (values == self.context.n).sum()}
+            for name, end in (("zeros", 0), ("tops", self.context.n)):
+                rows = np.flatnonzero((values == end).any(axis=1))
+                first = tuple(self._where(block, int(row)) for row in rows[:1])
+                tally |= {name: rows.size, f"first of {name}": First(first)}
         if invalid.size:
             tally["first"] = First((self._explain(block, int(invalid[0])),))
         return tally
@@ -38,15 +42,26 @@ class Validity(ArrangementCheck):
             message = f"{invalid:,} of {plural(tally['draws'], 'draw')} invalid: {fault}. {bug}"
             return self.finding("fail", message, statistic=invalid, likely_bug=bug)
         if tally.get("zeros") and tally.get("tops"):
+            rarer, stray, usual = (
+                ("zeros", 0, n) if tally["zeros"] < tally["tops"] else ("tops", n, 0)
+            )
             bug = "Is the upper bound included?"
-            message = f"both 0 and {n} are drawn, so there are more than {n} items. {bug}"
+            message = (
+                f"both 0 and {n} are drawn, so there are more than {n} items: "
+                f"{tally[f'first of {rarer}'].items[0]}, and {stray} is in "
+                f"{plural(tally[rarer], 'draw')} against {max(tally['zeros'], tally['tops']):,} "
+                f"for {usual}. {bug}"
+            )
             return self.finding("fail", message, likely_bug=bug)
         items = self.context.items(*((1, n + 1) if tally.get("tops") else (0, n)))
         return self.finding("pass", f"every draw has {self.context.k} of the {items}, none twice")
 
+    def _where(self, block: Block, index: int) -> str:
+        return f"draw {block.calls.start + index:,} is {row_text(block.calls.values[index])}"
+
     def _explain(self, block: Block, index: int) -> tuple[str, str]:
         row, strange = block.calls.values[index], block.strange[index]
-        where = f"draw {block.calls.start + index:,} is {row_text(row)}"
+        where = self._where(block, index)
         if strange.any():
             items = self.context.items(0, self.context.n)
             fault = f"{where}, and {row[strange][0]} is not one of the {items}"

@@ -9,6 +9,7 @@ import numpy as np
 
 from rngcheck.checks.arrangements.common.context import Arrangements, Block
 from rngcheck.checks.arrangements.common.counted import ArrangementCheck
+from rngcheck.checks.arrangements.common.evidence import Evidence, chi_square, clearest
 from rngcheck.checks.base import lazy
 from rngcheck.checks.rows import row_text
 from rngcheck.checks.tally import Tally
@@ -59,7 +60,7 @@ class WholeLaw(ArrangementCheck):
         extremes = np.array([counts.argmin(), counts.argmax()])
         p_cell, side = bonferroni(binomial_two_sided(counts[extremes], draws, 1 / counts.size))
         law = np.full(counts.size, 1 / counts.size)
-        p_law, fit = worst_fit(fit_by_scale(counts, law, self.rng()))
+        _, fit = worst_fit(fit_by_scale(counts, law, self.rng()))
         every = itertools.permutations if target.ordered else itertools.combinations
         worst = next(itertools.islice(every(range(target.n), target.k), extremes[side], None))
         fault = (
@@ -67,13 +68,16 @@ class WholeLaw(ArrangementCheck):
             f"{row_text(np.add(worst, self.context.start))} came up "
             f"{count(counts[extremes[side]])} times, where {count(draws * law[0])} were expected"
         )
-        if fit.even and p_law < p_cell * counts.size:
-            fault = f"the {counts.size:,} possible draws come up too evenly to be independent"
+        what = f"the counts of the {counts.size:,} possible draws"
+        tests = [Evidence(p_cell * counts.size / 2, fault), chi_square(what, fit)]
+        p_value, fault = clearest(tests, threshold)
+        constant = counts.max() == draws
         return self.decide(
-            2 * min(p_cell * counts.size / 2, p_law),
+            p_value,
             threshold,
             fine=f"all {counts.size:,} possible draws are equally likely",
             fault=fault,
+            hint="Every draw is the same. Is it seeded anew each time?" if constant else "",
             statistic=fit.statistic,
             never_seen=int((counts == 0).sum()),
         )

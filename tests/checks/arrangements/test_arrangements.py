@@ -254,3 +254,53 @@ def test_too_few_draws_are_no_pass():
 def test_bad_parameters_are_refused(spec, cause):
     with pytest.raises(InputError, match=cause):
         as_target(spec)
+
+
+@pytest.mark.parametrize(("items", "rows"), [(49, 2000), (10**4, 600)])
+def test_a_stray_zero_among_balls_numbered_from_one_is_blamed(items, rows):
+    rng = np.random.default_rng(0)
+    balls = np.array([rng.choice(items, 6, replace=False) + 1 for _ in range(rows)])
+    balls[[5, 6], 0], balls[123, 2] = items, 0
+    balls[[5, 6], 1:] = np.arange(1, 6)
+    result = assert_fails(balls, f"subset(n={items}, k=6)", "draw 123 is")
+    assert "1 of 2,000 draws invalid" in result.diagnosis or "0 is in 1 draw" in result.diagnosis
+
+
+def test_a_wrong_law_is_not_reported_as_dependence():
+    result = assert_fails(sometimes(0.3, shuffles(12), np.sort), "permutation(n=12)", "input order")
+    assert not {"previous-draw", "repeated-draws"} & {found.check for found in result.failures}
+    others = [found for found in result.failures if found.message != result.diagnosis]
+    assert others
+    assert all(found.message.endswith("See fixed-points.") for found in others)
+
+
+def test_dependence_is_not_reported_as_a_wrong_law():
+    def one_swap_on(rng, n):
+        decks = shuffles(30)(rng, n)
+        for i in np.flatnonzero(np.arange(n) % 8):
+            decks[i] = decks[i - 1]
+            for a in rng.integers(29, size=3):
+                decks[i, [a, 29]] = decks[i, [29, a]]
+        return decks
+
+    assert_fails(one_swap_on, "permutation(n=30)", "the draw before", draws=1000)
+
+
+@pytest.mark.parametrize("items", [5, 12])
+def test_a_constant_shuffle_is_named(items):
+    constant = np.tile(np.roll(np.arange(items), 1), (500, 1))
+    assert_fails(constant, f"permutation(n={items})", "seeded anew")
+
+
+@pytest.mark.parametrize("spec", ["permutation(n=100)", "subset(n=10**6, k=3)"])
+def test_detect_is_honoured(spec):
+    target = as_target(spec)
+    result = assert_passes(
+        lambda rng: rng.choice(target.n, target.k, replace=False), spec, detect=0.1
+    )
+    assert 0.08 < result.details["probability_error"] <= 0.1
+
+
+def test_chosen_checks_claim_only_what_they_test():
+    result = assert_passes(shuffles(9), "permutation(n=9)", checks=["parity"], draws=500)
+    assert "probability_error" not in result.details

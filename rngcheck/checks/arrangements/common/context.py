@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from rngcheck.checks.arrangements.common.causes import cause_of, reviewed
+from rngcheck.checks.arrangements.common.prefixes import Prefixes
 from rngcheck.checks.base import lazy
 from rngcheck.checks.calls import Calls, Context, Setting
-from rngcheck.checks.rows import least_threshold, likely_bug
 from rngcheck.core.records import Finding
-from rngcheck.numerics.power import exposed_error
+from rngcheck.core.wording import at_least
 from rngcheck.targets.arrangements import Arrangement
 
 CELLS = 64
+# The least share of alpha that the test behind the stated power gets at the last look.
+_POWER_SHARE = 1 / 32
+# Fewer sightings of an end than this may be strays, and do not settle the numbering.
+_SETTLED = 8
 
 
 def cell_edges(n: int) -> np.ndarray:
@@ -40,11 +46,17 @@ class Arrangements(Context):
         self.target: Arrangement = setting.target
         self.n, self.k = self.target.n, self.target.k
         self.edges = cell_edges(self.n)
-        from_one = (setting.pilot == self.n).any() and not (setting.pilot == 0).any()
-        self.start = int(from_one) if self.target.start is None else self.target.start
-        # The pilot of a few items out of many may hold neither 0 nor n. Reading n as 0 is then
-        # right for either numbering.
-        self.wraps = self.target.start is None and not np.isin(setting.pilot, (0, self.n)).any()
+        zeros, tops = (int(np.count_nonzero(setting.pilot == end)) for end in (0, self.n))
+        self.start = int(tops > zeros) if self.target.start is None else self.target.start
+        # The pilot of a few items out of many may hold neither 0 nor n. Reading the one as the
+        # other is then right for either numbering.
+        self.wraps = self.target.start is None and max(zeros, tops) < _SETTLED
+
+    @classmethod
+    def draws_to_detect(cls, error: float, alpha: float, target: Any) -> int:
+        prefixes = Prefixes(target.n, 1 if target.ordered else target.k)
+        needed = (prefixes.margin(alpha * _POWER_SHARE) / (error - prefixes.unseen)) ** 2
+        return max(cls.least_draws, math.ceil(needed))
 
     @lazy
     def pilot(self) -> Block:
@@ -54,18 +66,26 @@ class Arrangements(Context):
         return Block(self, calls)
 
     def sensitivity(self, draws: int, findings: Sequence[Finding]) -> tuple[str, dict[str, Any]]:
-        threshold = least_threshold(findings)
-        error = min(1.0, exposed_error(draws, threshold / (16 * CELLS**2)))
-        what = "in the first item" if self.target.ordered else "in the items chosen"
-        sentence = f"{draws:,} draws would have exposed a CDF error of {error:.2g} {what}."
+        powers = [each.details["power"] for each in findings if "power" in each.details]
+        if not powers:
+            return "", {}
+        error, what = powers[0]
+        sentence = f"{draws:,} draws would have exposed {what.format(at_least(error))}."
         return sentence, {"probability_error": error}
 
+    def review(self, findings: list[Finding]) -> list[Finding]:
+        return reviewed(findings, self._constant())
+
     def diagnose(self, findings: Sequence[Finding]) -> str:
-        return likely_bug(findings)
+        cause = cause_of(findings, self._constant())
+        return cause.message if cause else ""
 
     def items(self, low: int, high: int) -> str:
         """Name a run of items by the numbers that the subject gives them."""
         return span("item", low + self.start, high + self.start)
+
+    def _constant(self) -> bool:
+        return bool((self.setting.pilot == self.setting.pilot[:1]).all())
 
 
 class Block:
@@ -79,7 +99,7 @@ class Block:
             whole = values.astype(np.int64)
         items = whole - context.start
         if context.wraps:
-            items[items == n] = 0
+            items[whole == (0 if context.start else n)] %= n
         self.strange = (whole != values) | (items < 0) | (items >= n)
         rising = np.sort(items, axis=1)
         self.valid = ~(self.strange.any(axis=1) | (rising[:, 1:] == rising[:, :-1]).any(axis=1))

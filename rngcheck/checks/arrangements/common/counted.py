@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from rngcheck.checks.arrangements.common.context import Arrangements, Block
+from rngcheck.checks.arrangements.common.evidence import Evidence, clearest
 from rngcheck.checks.base import Check, Skip, lazy
 from rngcheck.checks.tally import Tally
 from rngcheck.core.plots import Plot, layer
@@ -64,18 +65,18 @@ class Counted(ArrangementCheck):
         draws, counts, law = self.valid_draws(tally), tally["counts"], self.probabilities
         values = np.arange(law.size)
         mean, expected = float(counts @ values / draws), float(law @ values)
-        p_mean = _chernoff(law, mean, draws)
         p_law, fit = worst_fit(fit_by_scale(counts, law, self.rng()))
-        p_value = 2 * min(p_mean, p_law)
+        p_mean, average = _chernoff(law, mean, draws), f"the {self.noun} average"
         apart = abs(mean - expected) if 2 * p_mean <= threshold else np.inf
-        means = f"the {self.noun} average {number(mean, apart)}, against {number(expected, apart)}"
+        means = f"{average} {number(mean, apart)}, against {number(expected, apart)}"
+        misfit = (
+            f"the number of {self.noun} in a draw "
+            f"{'fits its law too well' if fit.even else 'has the wrong law'}: "
+            f"chi-square is {fit.statistic:,.0f} on {fit.freedom:,} degrees of freedom"
+        )
+        p_value, fault = clearest([Evidence(p_mean, means), Evidence(p_law, misfit)], threshold)
         if np.count_nonzero(counts) == 1:
             fault = f"every draw has the same number of {self.noun}: {int(mean)}"
-        elif 2 * p_mean <= threshold:
-            fault = means
-        else:
-            fault = f"the number of {self.noun} in a draw "
-            fault += "fits its law too well" if fit.even else "has the wrong law"
         bug = self.bug(counts) if p_value <= threshold else ""
         return self.decide(
             p_value,

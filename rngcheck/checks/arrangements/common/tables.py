@@ -7,11 +7,11 @@ from scipy import special
 
 from rngcheck.core.plots import Plot, layer
 from rngcheck.numerics.bounds import bonferroni
-from rngcheck.numerics.multinomial import binomial_scores
+from rngcheck.numerics.multinomial import Fit, binomial_scores
 
 
-def worst_row(counts: np.ndarray, law: np.ndarray, rng: np.random.Generator) -> tuple[float, int]:
-    """One p-value from the exact chi-square of each row, and the row that decided it.
+def worst_row(counts: np.ndarray, law: np.ndarray, rng: np.random.Generator) -> tuple[Fit, int]:
+    """The worst of the rows' exact chi-squares, with one p-value for them all, and its row.
 
     Given the cells before it, each cell's count is binomial, so the scores are independent.
     """
@@ -20,7 +20,8 @@ def worst_row(counts: np.ndarray, law: np.ndarray, rng: np.random.Generator) -> 
     scores = binomial_scores(counts[:, :-1], left, share, rng.random(left.shape))
     statistic, freedom = (scores**2).sum(axis=1), left.shape[1]
     tail = np.minimum(special.chdtrc(freedom, statistic), special.chdtr(freedom, statistic))
-    return bonferroni(2 * tail)
+    p_value, row = bonferroni(2 * tail)
+    return Fit(p_value, float(statistic[row]), freedom, law.size, statistic[row] < freedom), row
 
 
 def departures(title: str, x: str, y: str, seen: np.ndarray, expected: np.ndarray) -> Plot:
