@@ -65,7 +65,10 @@ def test_sound_seeding_passes(spec):
         (lambda seed: raw(seed % 2**32), f"seeds 0 and {2**32} give the same stream"),
         (lambda seed: raw(seed % 2**63), f"seeds 0 and {2**63} give the same stream"),
         (lambda seed: raw(min(seed, 2**32 - 1)), f"seeds {2**32 - 1} and {2**32} give"),
-        (lambda seed: lambda n, f=raw(seed): f(n) * bool(seed), "from seed 0, every output"),
+        (
+            lambda seed: raw(seed) if seed else lambda n: np.zeros(n, np.uint64),
+            "from seed 0, every output",
+        ),
         (
             lambda seed: raw(seed % 2**16 + (seed >> 31 << 31)),
             "seeds 1 and 65537 give the same stream",
