@@ -11,8 +11,13 @@ from rngcheck.core.wording import chance
 def set_aside(finding: Finding, cause: Finding) -> Finding:
     """The finding as skipped, since the fault that `cause` reports can fail its check too."""
     message = f"not judged: the fault that {cause.check} found can fail it too"
-    return Finding(
-        check=finding.check, verdict="skipped", message=message, question=finding.question
+    return replace(
+        _unnamed(finding),
+        verdict="skipped",
+        message=message,
+        p_value=None,
+        threshold=None,
+        plots=(),
     )
 
 
@@ -21,5 +26,10 @@ def as_symptom(finding: Finding, cause: Finding) -> Finding:
     if finding.p_value is None:
         return finding
     facts, p_value, _ = finding.message.partition(f"({chance(finding.p_value)}).")
-    details = {key: value for key, value in finding.details.items() if key != "likely_bug"}
-    return replace(finding, message=f"{facts}{p_value} See {cause.check}.", details=details)
+    return replace(_unnamed(finding), message=f"{facts}{p_value} See {cause.check}.")
+
+
+def _unnamed(finding: Finding) -> Finding:
+    if "likely_bug" not in finding.details:
+        return finding
+    return replace(finding, details=finding.details | {"likely_bug": ""})
