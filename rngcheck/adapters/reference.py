@@ -3,59 +3,118 @@
 from __future__ import annotations
 
 import dataclasses
-from typing import TYPE_CHECKING
+import math
+import time
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rngcheck.core.errors import InputError, SubjectError
-from rngcheck.core.guard import guarded
+from rngcheck.adapters.forms import Arrays, Lists, form_of
+from rngcheck.core.errors import InputError
+from rngcheck.core.guard import trusted
 from rngcheck.numerics.functions import function_name
 from rngcheck.targets.base import Target
-from rngcheck.targets.vectors.base import WIDEST
+from rngcheck.targets.vectors.base import WIDEST, cost_of
 
 if TYPE_CHECKING:
     from rngcheck.adapters.bench import Bench
 
 # Purposes from here up are the reference's, so no stream of the subject's is drawn again.
 _PURPOSE = 2**40
+# Draws are looked at in these numbers, to see whether their length varies.
+_PROBES = (2, 6, 24, 96, 384)
+_PROBING_SECONDS = 2.0
+_OTHERWISE = "Give a statistic: a function from a draw to a number, a vector or a label."
 
 
 class Reference(Target):
-    """The law of whatever `bench` draws: numbers, or vectors. The bench's own target is ignored."""
+    """The law of whatever `bench` draws. It is first called when its `form` is first needed.
+
+    The bench's own target is ignored.
+    """
 
     family = "references"
 
     def __init__(self, bench: Bench) -> None:
-        self.name = f"the reference {function_name(bench.function)}"
-        try:
-            with guarded("reference"):
-                shape = np.shape(bench.caller.bind(np.random.default_rng(0), 2)())
-        except SubjectError as error:
-            raise _untrusted(str(error)) from None
-        self.shape = shape if bench.scalar else shape[1:]
-        if len(self.shape) > 1 or not 1 <= self.width <= WIDEST:
-            raise InputError(
-                f"a draw of the reference has shape {self.shape}. It must be a number, or a flat "
-                f"vector of up to {WIDEST:,}."
-            )
-        self.cost = max(4, 2 ** (self.width - 1).bit_length()) if self.shape else 1
-        self.bench = dataclasses.replace(bench, target=self)
+        self.name, self._given = f"the reference {function_name(bench.function)}", bench
+
+    @cached_property
+    def form(self) -> Arrays:
+        probe, start = _Probe(), time.monotonic()
+        bench = dataclasses.replace(self._given, target=probe)
+        for i, n in enumerate(_PROBES):
+            _draw(bench, n, -1 - i)
+            try:
+                form = form_of(probe.draws)
+            except (TypeError, ValueError) as error:
+                message = f"the reference's draws cannot be compared: {error}. {_OTHERWISE}"
+                raise InputError(message) from None
+            if math.prod(form.shape) > WIDEST:
+                raise InputError(
+                    f"a draw of the reference has shape {np.shape(probe.draws[0])}, and at most "
+                    f"{WIDEST:,} numbers of each can be compared. {_OTHERWISE}"
+                )
+            # An empty list says nothing of its items.
+            known = isinstance(form, Lists) and any(map(len, probe.draws))
+            if known or probe.fixed or time.monotonic() - start > _PROBING_SECONDS:
+                break
+        return form
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:  # type: ignore[override]
+        return self.form.shape
+
+    @cached_property
+    def cost(self) -> int:  # type: ignore[override]
+        return cost_of(self.width)
+
+    @cached_property
+    def bench(self) -> Bench:
+        return dataclasses.replace(self._given, target=self)
 
     @property
     def width(self) -> int:
-        """How many numbers a draw has."""
-        return self.shape[0] if self.shape else 1
+        """How many numbers an encoded draw has."""
+        return math.prod(self.shape)
 
-    def draw(self, n: int, purpose: int) -> np.ndarray:
-        """n draws as (columns, draws). A fault here is in the input, not in the subject."""
-        try:
-            values = self.bench.draw(n, _PURPOSE + purpose)
-        except SubjectError as error:
-            raise _untrusted(f"as the reference, {error}") from None
+    @property
+    def ragged(self) -> bool:
+        return isinstance(self.form, Lists)
+
+    def encode(self, values: Any) -> np.ndarray:
+        return self.form.encode(values)
+
+    def draw(self, n: int, purpose: int, most: int | None = None) -> np.ndarray:
+        """n draws, a row for each, in calls of at `most` so many. A fault here is bad input."""
+        values = _draw(self.bench, n, purpose, most)
         if np.isnan(values).any():
-            raise _untrusted("the reference returned NaN")
-        return values.reshape(n, self.width).T
+            raise untrusted("the reference returned NaN")
+        return values.reshape(n, self.width)
 
 
-def _untrusted(fault: str) -> InputError:
+class _Probe(Target):
+    """Keeps draws as they were returned. `fixed` says that their shape cannot vary."""
+
+    shape = (1,)
+
+    def __init__(self) -> None:
+        self.draws: list[Any] = []
+        self.fixed = False
+
+    def encode(self, values: Any) -> np.ndarray:
+        draws = list(values)
+        self.draws += draws
+        table = isinstance(values, np.ndarray) and values.dtype.kind != "O" and values.size > 0
+        self.fixed = table or not any(hasattr(each, "__len__") for each in draws)
+        return np.zeros((len(draws), 1))
+
+
+def _draw(bench: Bench, n: int, purpose: int, most: int | None = None) -> np.ndarray:
+    sizes = [min(most or n, n - start) for start in range(0, n, most or n)]
+    with trusted("reference"):
+        return bench.run(bench.aside(_PURPOSE + purpose), sizes)
+
+
+def untrusted(fault: str) -> InputError:
     return InputError(f"{fault}. The reference must be a sampler that works.")

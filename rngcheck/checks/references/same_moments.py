@@ -4,8 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from rngcheck.checks.base import Skip
 from rngcheck.checks.references.common.comparison import Comparison
-from rngcheck.checks.references.common.counts import Counts
+from rngcheck.checks.references.common.context import References
+from rngcheck.checks.references.common.counts import Counts, Test
+from rngcheck.checks.references.common.figures import score_plot
+from rngcheck.core.plots import Plot
 
 
 class SameMoments(Comparison):
@@ -19,5 +23,17 @@ class SameMoments(Comparison):
     name = "same-moments"
     fine = "the centre, spread, skew and weight of tail are the reference's"
 
-    def tests(self, counts: Counts) -> Iterator[tuple[float, str]]:
-        return counts.moments()
+    def __init__(self, context: References) -> None:
+        super().__init__(context)
+        if context.setting.tolerance:
+            raise Skip("a tolerance excuses small errors of shape")
+
+    @classmethod
+    def applies(cls, context: References) -> bool:
+        return not context.labels
+
+    def plot(self, counts: Counts) -> Plot:
+        return score_plot(counts)
+
+    def tests(self, counts: Counts) -> Iterator[Test]:
+        return counts.moments(1.0)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from rngcheck.checks.references.common.comparison import Comparison
 from rngcheck.checks.references.common.context import References
-from rngcheck.checks.references.common.counts import Counts
+from rngcheck.checks.references.common.counts import Counts, Test
 
 
 class SameProjections(Comparison):
@@ -14,7 +14,8 @@ class SameProjections(Comparison):
 
     Sums and differences of columns, the directions of least and most variance, two oblique
     directions and the whitened distance from the centre are each compared as in `same-law`,
-    `same-tails` and `same-moments`.
+    `same-tails` and `same-moments`. So is the distance between neighbours along each axis of an
+    array.
     """
 
     name = "same-projections"
@@ -25,9 +26,7 @@ class SameProjections(Comparison):
         return context.projections is not None
 
     def names(self) -> list[str]:
-        return [name for name in self.context.edges if name not in self.context.columns]
+        return list(self.context.scales)[len(self.context.columns) :]
 
-    def tests(self, counts: Counts) -> Iterator[tuple[float, str]]:
-        yield from counts.body()
-        yield from counts.tails()
-        yield from counts.moments()
+    def tests(self, counts: Counts) -> Iterator[Test]:
+        return counts.every_test()

@@ -4,8 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from rngcheck.checks.base import Skip
 from rngcheck.checks.references.common.comparison import Comparison
-from rngcheck.checks.references.common.counts import Counts
+from rngcheck.checks.references.common.context import References
+from rngcheck.checks.references.common.counts import Counts, Test
+from rngcheck.checks.references.common.figures import tail_plot
+from rngcheck.core.plots import Plot
 
 
 class SameTails(Comparison):
@@ -20,5 +24,17 @@ class SameTails(Comparison):
     fine = "the tails are as heavy as the reference's"
     hint = "Is a tail cut off, or drawn by a branch of its own?"
 
-    def tests(self, counts: Counts) -> Iterator[tuple[float, str]]:
-        return counts.tails()
+    def __init__(self, context: References) -> None:
+        super().__init__(context)
+        if context.setting.tolerance:
+            raise Skip("a tolerance excuses the tails")
+
+    @classmethod
+    def applies(cls, context: References) -> bool:
+        return not context.labels
+
+    def plot(self, counts: Counts) -> Plot:
+        return tail_plot(counts)
+
+    def tests(self, counts: Counts) -> Iterator[Test]:
+        yield counts.tails(1.0)

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Iterator
 
 import numpy as np
 
+from rngcheck.checks.calls import Setting
 from rngcheck.checks.nested import OF_LAW, Nested
 from rngcheck.checks.vectors.common.context import Block, Vectors
 from rngcheck.targets.law import Law
 from rngcheck.targets.vectors.base import ends
-from rngcheck.targets.vectors.columns import Independent
 
 STUDIED = 8
 
@@ -29,9 +30,14 @@ class Columns(Nested):
 
     @classmethod
     def applies(cls, context: Vectors) -> bool:
-        return isinstance(context.target, Independent)
+        return context.separate
 
     def series(self, block: Block) -> Iterator[tuple[str, Law, np.ndarray]]:
-        laws = self.context.target.laws
+        laws = self.context.setting.target.laws
         for j in ends(len(laws), STUDIED):
             yield f"column {j}", laws[j], np.ascontiguousarray(block.calls.values[:, j])
+
+    def setting_of(self, label: str, law: Law, pilot: np.ndarray) -> Setting:
+        precision = self.context.precisions[int(label.removeprefix("column "))]
+        setting = super().setting_of(label, law, pilot)
+        return dataclasses.replace(setting, stated=precision, printed=precision.printed)

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 
 from rngcheck.checks.vectors.common.context import Block, Vectors
 from rngcheck.checks.vectors.common.fit import Fit
-from rngcheck.targets.vectors.columns import Independent
 from rngcheck.targets.vectors.readings import Reading
 
 
@@ -23,7 +22,7 @@ class Conditionals(Fit):
 
     @classmethod
     def applies(cls, context: Vectors) -> bool:
-        return not isinstance(context.target, Independent)
+        return not context.separate and super().applies(context)
 
     @staticmethod
     def readings(block: Block) -> Iterable[Reading]:

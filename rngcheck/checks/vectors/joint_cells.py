@@ -8,12 +8,13 @@ import math
 import numpy as np
 
 from rngcheck.checks.base import Check, Skip
-from rngcheck.checks.draws.common.kinds import against, worst_count
+from rngcheck.checks.draws.common.kinds import against
 from rngcheck.checks.tally import Tally
 from rngcheck.checks.vectors.common.context import Block, Vectors
 from rngcheck.checks.vectors.dependence import Dependence
 from rngcheck.core.records import Finding
-from rngcheck.targets.vectors.readings import Ruler
+from rngcheck.numerics.bounds import binomial_deviance, binomial_two_sided
+from rngcheck.targets.vectors.rulers import Ruler
 
 # So many coordinates, each cut into so many parts.
 GRIDS = ((2, 8), (2, 64), (3, 4), (3, 16), (4, 2), (4, 8), (6, 2), (6, 4), (12, 2))
@@ -24,7 +25,8 @@ class JointCells(Check):
 
     The first 2, 3, 4, 6 and 12 coordinates are counted in grids of up to 4,096 cells, which see
     lattices, holes, and dependence that no two columns show. Each count is binomial and is judged
-    by its exact tails, with draws that rounding leaves in doubt counted in the law's favour.
+    by its exact tails, with draws that rounding leaves in doubt counted in the law's favour. It
+    must be as unlikely under the coordinates' own frequencies, so a wrong margin cannot fail this.
     """
 
     name = "joint-cells"
@@ -63,12 +65,25 @@ class JointCells(Check):
         rulers = self.rulers[:size]
         sides = [np.bincount(_parts(ruler, parts), ruler.masses, parts) for ruler in rulers]
         mass = functools.reduce(np.multiply.outer, sides).ravel()
-        doubt = 2 * math.fsum(ruler.error + self.context.rounding.eps for ruler in rulers)
-        seen = np.rint(draws * mass).clip(sure, sure + draws - sure.sum())
-        p_value, i = worst_count(seen, draws, mass - doubt, mass + doubt)
-        cell = ", ".join(map(str, np.unravel_index(i, (parts,) * size)))
+        doubt = 2 * math.fsum(map(self.context.doubt_of, rulers))
+        low, high = (mass - doubt).clip(0, 1), (mass + doubt).clip(0, 1)
+        known = int(sure.sum())
+        seen = np.rint(draws * mass).clip(sure, sure + draws - known)
+        table, axes = sure.reshape((parts,) * size) / max(known, 1), set(range(size))
+        shares = [table.sum(axis=tuple(axes - {axis})) for axis in range(size)]
+        product = functools.reduce(np.multiply.outer, shares).ravel()
+        deviances = (
+            binomial_deviance(k, n, p.clip(1e-300, 1 - 2.0**-53))
+            for k, n, p in ((seen, draws, (seen / draws).clip(low, high)), (sure, known, product))
+        )
+        i = int(np.minimum(*deviances).argmax())
+        lawful = float(binomial_two_sided(seen[i], draws, low[i], high[i]))
+        own = float(binomial_two_sided(sure[i], known, product[i]))
+        cell = ", ".join(map(str, np.unravel_index(i, table.shape)))
         where = f"in cell ({cell}) when {size} independent coordinates are each cut in {parts}"
-        return p_value, against(int(seen[i]), draws * mass[i], where)
+        if own > lawful:
+            return own * mass.size, against(int(sure[i]), known * product[i], where)
+        return lawful * mass.size, against(int(seen[i]), draws * low[i], where, draws * high[i])
 
 
 def _parts(ruler: Ruler, parts: int) -> np.ndarray:

@@ -21,4 +21,4 @@ class Projections(Fit):
 
     @staticmethod
     def readings(block: Block) -> Iterable[Reading]:
-        return block.context.target.projections(block.x, block.context.rounding)
+        return block.joint(block.context.target.projections(block.rows))

@@ -21,4 +21,4 @@ class Radius(Fit):
 
     @staticmethod
     def readings(block: Block) -> Iterable[Reading]:
-        return block.context.target.radius(block.x, block.context.rounding)
+        return block.joint(block.context.target.radius(block.rows))

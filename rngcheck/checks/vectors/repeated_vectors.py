@@ -9,6 +9,7 @@ from rngcheck.checks.rows import repeated_rows, row_text
 from rngcheck.checks.tally import Least, Tally
 from rngcheck.checks.vectors.common.context import Block, Vectors
 from rngcheck.core.records import Finding
+from rngcheck.targets.vectors.rows import Rows
 
 EXAMINED = 256
 # No coordinate is expected to be finer than a 31-bit generator can make it.
@@ -26,17 +27,21 @@ class RepeatedVectors(Check):
     name = "repeated-vectors"
     context: Vectors
 
+    @classmethod
+    def applies(cls, context: Vectors) -> bool:
+        return not context.setting.tolerance and bool(context.pilot.coordinates)
+
     def observe(self, block: Block) -> Tally:
-        again = repeated_rows(block.x.T)
-        again = again[block.finite[again]]
+        again = repeated_rows(block.rows.x.T)
+        again = again[~(block.rows.nan.any(axis=0) | block.rows.overflowed)[again]]
         tally: Tally = {"pairs": block.size * (block.size - 1) // 2, "repeats": again.size}
         if again.size:
-            x, rounding = block.x[:, again[:EXAMINED]], self.context.rounding
-            chance = np.ones(x.shape[1])
-            for each in self.context.target.coordinates(x, rounding, None):
-                mass = each.ruler.cdf(each.high) - each.ruler.cdf(each.low) + 2 * each.ruler.error
-                chance *= np.fmin(mass + max(FINEST, 4 * rounding.eps), 1)
-            tally["rarest"] = Least((chance.min(), row_text(x[:, chance.argmin()])))
+            rows = Rows(block.calls.values[again[:EXAMINED]], self.context.precisions)
+            chance = np.ones(rows.size)
+            for each in self.context.target.coordinates(rows, None):
+                mass = each.ruler.between(each.low, each.high) + 2 * each.ruler.error
+                chance *= np.fmin(mass + max(FINEST, 4 * rows.eps), 1)
+            tally["rarest"] = Least((chance.min(), row_text(rows.x[:, chance.argmin()])))
         return tally
 
     def judge(self, tally: Tally, threshold: float) -> Finding:

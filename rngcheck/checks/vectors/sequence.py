@@ -6,8 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from rngcheck.checks.base import Skip
 from rngcheck.checks.nested import ANY_LAW, OF_ORDER, Nested
-from rngcheck.checks.vectors.common.context import Block
+from rngcheck.checks.vectors.common.context import Block, Vectors
 from rngcheck.targets.law import Law
 from rngcheck.targets.vectors.base import ends
 
@@ -21,10 +22,16 @@ class Sequence(Nested):
 
     name = "sequence"
     weight = 2.0
+    of_order = True
     kinds = OF_ORDER
     fine = "no vector depends on an earlier one, or on its place in a call"
 
+    def __init__(self, context: Vectors) -> None:
+        if not context.in_order:
+            raise Skip("the data is sorted, so the order in which it was drawn is lost")
+        super().__init__(context)
+
     def series(self, block: Block) -> Iterator[tuple[str, Law, np.ndarray]]:
-        for i in ends(len(block.coordinates), 2):
-            reading = block.coordinates[i]
-            yield reading.name.rstrip(","), ANY_LAW, reading.low
+        readings = block.coordinates or list(self.context.target.margins(block.rows))
+        for i in ends(len(readings), 2):
+            yield readings[i].name.rstrip(","), ANY_LAW, readings[i].low

@@ -8,51 +8,64 @@ from typing import Any
 import numpy as np
 
 from rngcheck.core.errors import InputError
-from rngcheck.numerics.precision import ULPS
+from rngcheck.numerics.precision import Precision
 from rngcheck.targets.base import Target
 from rngcheck.targets.law import Law
 from rngcheck.targets.registry import as_target
-from rngcheck.targets.vectors.base import Constraint, VectorLaw, ends
-from rngcheck.targets.vectors.readings import Reading, least_gap, ruler_of
-from rngcheck.targets.vectors.rounding import Rounding
+from rngcheck.targets.rounded import Rounded, for_values
+from rngcheck.targets.vectors.base import Constraint, VectorLaw
+from rngcheck.targets.vectors.readings import Reading
+from rngcheck.targets.vectors.rows import Rows, once
+from rngcheck.targets.vectors.rulers import COARSE, Ruler, ruler_of
 
 
 class Independent(VectorLaw):
+    least_columns = 1
+
     def __init__(self, laws: list[Law]) -> None:
         super().__init__("independent", len(laws))
         self.laws = laws
-        rulers = {law: ruler_of(law) for law in set(laws)}
-        self.rulers = [rulers[law] for law in laws]
         if len(laws) <= 4:
             self.name = f"independent({', '.join(law.name for law in laws)})"
 
-    def constraints(self, x: np.ndarray, rounding: Rounding) -> Iterator[Constraint]:
-        error = self._error(x, rounding)
-        for j, law in enumerate(self.laws):
-            nearest = x[j].clip(*law.support)
-            if law.discrete:
-                nearest = law.floor(nearest + least_gap(law) / 2)
+    def encode(self, values: Any) -> np.ndarray:
+        """Draws of one column may come without its axis."""
+        array = np.asarray(values)
+        return array[:, None] if self.d == array.ndim == 1 else array
+
+    def whole(self, j: int) -> bool:
+        return self.laws[j].whole
+
+    def settled(self, j: int, precision: Precision, pilot: np.ndarray, text: bool) -> Precision:
+        return for_values(self.laws[j], precision, pilot, text)
+
+    @once
+    def error(self, rows: Rows) -> np.ndarray:
+        return np.array(
+            [
+                each.reach(x) if each.law.discrete else each.error(x)
+                for each, x in zip(map(Rounded, self.laws, rows.precisions), rows.x, strict=True)
+            ]
+        )
+
+    def constraints(self, rows: Rows) -> Iterator[Constraint]:
+        for j, (law, x, error) in enumerate(zip(self.laws, rows.x, self.error(rows), strict=True)):
+            nearest = _nearest_value(law, x)
             rule = f"column {j} must be a value of {law.name}"
-            yield Constraint(rule, abs(x[j] - nearest), error[j], "Are the columns out of order?")
+            bug = "Are the columns out of order?" if self.d > 1 else ""
+            yield Constraint(rule, abs(x - nearest), error, bug)
 
-    def margins(self, x: np.ndarray, rounding: Rounding) -> Iterator[Reading]:
-        error = self._error(x, rounding)
-        for j in ends(self.d):
-            law = self.laws[j]
-            if law.discrete:
-                # Wide enough to hold the atom, and short of the edges between atoms.
-                spacing = rounding.columns[j].ulp(x[j])
-                error[j] = np.where(spacing > least_gap(law), error[j], least_gap(law) / 4)
-            yield Reading.around(f"column {j}", x[j], error[j], self.rulers[j])
+    def margin(self, j: int, precision: Precision, cells: int = COARSE) -> Ruler:
+        return ruler_of(self.laws[j], precision, cells)
 
-    def coordinates(
-        self, x: np.ndarray, rounding: Rounding, rng: np.random.Generator | None
-    ) -> Iterator[Reading]:
-        return self.margins(x, rounding)
+    def coordinates(self, rows: Rows, rng: np.random.Generator | None) -> Iterator[Reading]:
+        return self.margins(rows)
 
-    def _error(self, x: np.ndarray, rounding: Rounding) -> np.ndarray:
-        locations = np.array([[abs(law.magnitude)] for law in self.laws])
-        return rounding.error(x) + ULPS * rounding.eps * locations
+
+def _nearest_value(law: Law, x: np.ndarray) -> np.ndarray:
+    if law.atoms is not None:
+        return law.atoms[np.searchsorted(law.atoms[:-1] / 2 + law.atoms[1:] / 2, x)]
+    return (law.floor(x + 0.5) if law.discrete else x).clip(*law.support)
 
 
 def independent(*columns: Any) -> Target:

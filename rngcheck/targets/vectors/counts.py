@@ -9,10 +9,12 @@ import numpy as np
 
 from rngcheck.core.errors import InputError
 from rngcheck.core.parameters import whole
+from rngcheck.numerics.precision import Precision
 from rngcheck.targets.base import Target
-from rngcheck.targets.vectors.base import Constraint, VectorLaw, ends, groups, numbers
-from rngcheck.targets.vectors.readings import Reading, binomial_cdf, ruler
-from rngcheck.targets.vectors.rounding import Rounding
+from rngcheck.targets.vectors.base import Constraint, VectorLaw, groups, numbers
+from rngcheck.targets.vectors.readings import Reading
+from rngcheck.targets.vectors.rows import Rows, once
+from rngcheck.targets.vectors.rulers import COARSE, Ruler, binomial_cdf, binomial_ruler, ruler
 
 
 class Multinomial(VectorLaw):
@@ -24,9 +26,18 @@ class Multinomial(VectorLaw):
         # With many trials few counts recur, and each needs its own incomplete beta function.
         self.cost *= 1 if n <= 1000 else 8
 
-    def constraints(self, x: np.ndarray, rounding: Rounding) -> Iterator[Constraint]:
+    def whole(self, j: int) -> bool:
+        return True
+
+    @once
+    def error(self, rows: Rows) -> np.ndarray:
+        return rows.count_error()
+
+    def constraints(self, rows: Rows) -> Iterator[Constraint]:
+        x, error = rows.x, self.error(rows).sum(axis=0)
         bug = "Is each column drawn as an independent binomial, or is a trial lost to rounding?"
-        yield Constraint(f"the counts must sum to {self.n}", abs(x.sum(axis=0) - self.n), 0, bug)
+        gap = abs(x.sum(axis=0) - self.n)
+        yield Constraint(f"the counts must sum to {self.n}", gap, error, bug)
         gap = abs(x - np.rint(x).clip(0)).max(axis=0)
         bug = "Is it a normal approximation, or is the last count what the others leave?"
         yield Constraint("the counts must be whole and not negative", gap, 0, bug)
@@ -34,26 +45,28 @@ class Multinomial(VectorLaw):
             bug = "Does it get the trials that rounding leaves over?"
             yield Constraint(f"column {j}, whose p is 0, must be 0", abs(x[j]), 0, bug)
 
-    def margins(self, x: np.ndarray, rounding: Rounding) -> Iterator[Reading]:
-        return self._sums([(f"column {j}", slice(j, j + 1)) for j in ends(self.d)], x)
+    def margin(self, j: int, precision: Precision, cells: int = COARSE) -> Ruler:
+        return binomial_ruler(self.n, self.p[j], cells)
 
-    def projections(self, x: np.ndarray, rounding: Rounding) -> Iterator[Reading]:
-        return self._sums(list(groups(self.d)), x)
+    def projections(self, rows: Rows) -> Iterator[Reading]:
+        x, error = rows.x, self.error(rows)
+        for name, part in groups(self.d):
+            law = binomial_ruler(self.n, min(self.p[part].sum(), 1.0))
+            yield Reading.around(name, x[part].sum(axis=0), error[part].sum(axis=0), law)
 
-    def coordinates(
-        self, x: np.ndarray, rounding: Rounding, rng: np.random.Generator | None
-    ) -> Iterator[Reading]:
-        counts = x.clip(0, self.n).astype(np.int64)
-        left = (self.n - counts.cumsum(axis=0) + counts).clip(0)
-        for j in self.possible[ends(self.possible.size - 1)]:
-            pairs, which = np.unique(left[j] * (self.n + 1) + counts[j], return_inverse=True)
-            trials, k = np.divmod(pairs, self.n + 1)
+    def coordinates(self, rows: Rows, rng: np.random.Generator | None) -> Iterator[Reading]:
+        error = self.error(rows)
+        least, most = ((rows.x + each).clip(0, self.n).astype(np.int64) for each in (-error, error))
+        before = [(self.n - each.cumsum(axis=0) + each).clip(0) for each in (least, most)]
+        for j in self.possible[:-1]:
             share = self.p[j] / self.p[j:].sum()
-            low, high = (binomial_cdf(trials, share, k - step)[which] for step in (1, 0))
-            if rng is not None:
-                low = high = low + (high - low) * rng.random(low.size)
+            # The quantile rises with the count, and falls with the trials that are left.
+            low = self._quantiles(before[0][j], share, least[j])
+            high = self._quantiles(before[1][j], share, most[j]) if error.any() else low
+            jitter = (0, 1) if rng is None else [rng.random(rows.size)] * 2
+            ends = (a + (b - a) * u for (a, b), u in zip((low, high), jitter, strict=True))
             name = f"the quantile of column {j}" + (", given those before it," if j else "")
-            yield Reading(name, low, high, ruler("uniform"))
+            yield Reading(name, next(ends), next(ends), ruler("uniform"))
 
     def imitations(self, rng: np.random.Generator, n: int) -> Iterator[tuple[str, np.ndarray]]:
         yield "", rng.multinomial(self.n, self.p, n)
@@ -64,10 +77,11 @@ class Multinomial(VectorLaw):
         bug = "Is each binomial's p not divided by the probability that is left?"
         yield bug, rng.multinomial(self.n, unscaled / unscaled.sum(), n)
 
-    def _sums(self, parts: list[tuple[str, slice]], x: np.ndarray) -> Iterator[Reading]:
-        for name, part in parts:
-            law = ruler("binomial", self.n, min(self.p[part].sum(), 1.0))
-            yield Reading.around(name, x[part].sum(axis=0), 0.0, law)
+    def _quantiles(self, left: np.ndarray, share: float, counts: np.ndarray) -> list[np.ndarray]:
+        """P(X < count) and P(X <= count), for X binomial in the trials that are left."""
+        pairs, which = np.unique(left * (self.n + 1) + counts, return_inverse=True)
+        trials, k = np.divmod(pairs, self.n + 1)
+        return [binomial_cdf(trials, share, k - step)[which] for step in (1, 0)]
 
 
 def multinomial(n: int, p: Any) -> Target:

@@ -11,85 +11,82 @@ from scipy import special
 
 from rngcheck.core.errors import InputError
 from rngcheck.core.parameters import real
-from rngcheck.numerics.precision import ULPS
+from rngcheck.numerics.precision import Precision
 from rngcheck.targets.base import Target
-from rngcheck.targets.vectors.base import Constraint, VectorLaw, ends, numbers
-from rngcheck.targets.vectors.readings import Reading, ruler, squares, studentised
-from rngcheck.targets.vectors.rounding import SINGLE, Rounding
+from rngcheck.targets.vectors.base import WIDEST, Constraint, VectorLaw, numbers, square
+from rngcheck.targets.vectors.columns import independent
+from rngcheck.targets.vectors.readings import Reading, squares, studentised
+from rngcheck.targets.vectors.rows import Rows, once
+from rngcheck.targets.vectors.rulers import COARSE, Ruler, ruler
 from rngcheck.targets.vectors.whitening import Whitening
 
 
 class Elliptical(VectorLaw):
     """centre + factor @ z, for z standard normal, over one sqrt(chi2 / df) if df is finite."""
 
-    def __init__(self, names: tuple[str, str, str], centre: Any, matrix: Any, df: float) -> None:
-        cov = numbers(names[2], matrix, (0, 1, 2))
-        size = len(cov) if cov.ndim else 1
-        self.centre = np.zeros(size) if centre is None else numbers(names[1], centre)
-        super().__init__(names[0], self.centre.size)
-        if cov.shape not in ((), (self.d,), (self.d, self.d)):
-            raise InputError(
-                f"{names[1]} has {self.d} entries, so {names[2]} must be {self.d} by {self.d}, "
-                f"not of shape {cov.shape}."
-            )
-        self.map = Whitening(names[2], cov if cov.ndim == 2 else np.eye(self.d) * cov)
+    def __init__(self, name: str, centre: np.ndarray, whitening: Whitening, df: float) -> None:
+        super().__init__(name, *centre.shape)
+        self.centre, self.map = centre.ravel(), whitening
         self.df, self.rank = df, len(self.map.live)
-        self.standard = ruler("normal") if df == math.inf else ruler("t", df)
+        self.standard = self._standard(COARSE)
 
-    def constraints(self, x: np.ndarray, rounding: Rounding) -> Iterator[Constraint]:
+    @once
+    def error(self, rows: Rows) -> np.ndarray:
+        # An entry is a sum, and is rounded as coarsely as its largest terms are.
+        sd = self.map.sd[:, None]
+        return rows.error(abs(self.centre)[:, None] + sd) + rows.noise(2 * self.d**0.5 * sd)
+
+    def constraints(self, rows: Rows) -> Iterator[Constraint]:
         if not self.map.dead.size:
             return
-        centred, error, _, scale = self._centre(x, rounding)
+        scale = self._standardise(rows)[1]
         reach = -special.stdtrit(min(self.df + self.rank, 1e6), 1e-20) * scale
-        noise = self.map.null_noise(min(rounding.eps, SINGLE.eps))
-        gaps, tolerances = abs(self.map.null @ centred), abs(self.map.null) @ error
+        noise = self.map.null_noise(rows.eps)
+        gaps = abs(self.map.null @ (rows.x - self.centre[:, None]))
+        tolerances = abs(self.map.null) @ self.error(rows) * scale
         for i, column in enumerate(self.map.dead):
             fixed = "be constant" if self.map.sd[column] == 0 else "follow from the other columns"
             yield Constraint(
-                f"column {column} must {fixed}",
+                f"{self.entry(column)} must {fixed}",
                 gaps[i],
                 tolerances[i] + noise[i] * reach,
                 "There is noise in a direction whose variance is zero. "
                 "Is a jitter added to the diagonal before it is factorised?",
             )
 
-    def margins(self, x: np.ndarray, rounding: Rounding) -> Iterator[Reading]:
-        _, error, _, _ = self._centre(x, rounding)
-        for j in ends(self.d):
-            if sd := self.map.sd[j]:
-                scaled = self.standard.scaled(float(self.centre[j]), sd)
-                yield Reading.around(f"column {j}", x[j], error[j], scaled)
+    def margin(self, j: int, precision: Precision, cells: int = COARSE) -> Ruler | None:
+        sd = self.map.sd[j]
+        return self._standard(cells).scaled(float(self.centre[j]), sd) if sd else None
 
-    def coordinates(
-        self, x: np.ndarray, rounding: Rounding, rng: np.random.Generator | None
-    ) -> Iterator[Reading]:
-        z, error = self._whiten(x, rounding)
+    def coordinates(self, rows: Rows, rng: np.random.Generator | None) -> Iterator[Reading]:
+        z, error = self._whiten(rows)
         if self.df < math.inf:
             least, most = (self.df + each.cumsum(axis=0) for each in squares(z, error))
-        for i in ends(self.rank):
-            name = f"whitened column {self.map.live[i]}"
+        for i, column in enumerate(self.map.live):
+            name = f"whitened {self.entry(column)}"
             if self.df == math.inf or i == 0:
                 yield Reading.around(name, z[i], error[i], self.standard)
             else:
                 yield studentised(name, z[i], error[i], least[i - 1], most[i - 1], self.df + i)
 
-    def projections(self, x: np.ndarray, rounding: Rounding) -> Iterator[Reading]:
-        z, error = self._whiten(x, rounding)
-        factor, sure = self.map.factor, self._sure(rounding)
+    def projections(self, rows: Rows) -> Iterator[Reading]:
+        z, error = self._whiten(rows)
+        factor, sure = self.map.factor, self._sure(rows)
+        parts, pair = "columns" if len(self.shape) == 1 else "entries", map(self.entry, (0, 1))
         random = np.random.default_rng(0).standard_normal((4, self.rank))
         for name, weights in {
-            "the standardised sum of the columns": factor.sum(axis=0),
-            "the standardised difference of columns 0 and 1": factor[0] - factor[1],
-            "the standardised sum of the whitened columns": np.ones(self.rank),
+            f"the standardised sum of the {parts}": factor.sum(axis=0),
+            f"the standardised difference of {' and '.join(pair)}": factor[0] - factor[1],
+            f"the standardised sum of the whitened {parts}": np.ones(self.rank),
             **{f"oblique projection {i}": row for i, row in enumerate(random)},
         }.items():
             if length := np.linalg.norm(weights * sure):
                 unit = weights * sure / length
                 yield Reading.around(name, unit @ z, abs(unit) @ error, self.standard)
 
-    def radius(self, x: np.ndarray, rounding: Rounding) -> Iterator[Reading]:
-        sure = self._sure(rounding)
-        least, most = (sure @ each for each in squares(*self._whiten(x, rounding)))
+    def radius(self, rows: Rows) -> Iterator[Reading]:
+        sure = self._sure(rows)
+        least, most = (sure @ each for each in squares(*self._whiten(rows)))
         name, rank = "the squared Mahalanobis distance", int(sure.sum())
         if self.df == math.inf:
             yield Reading(name, least, most, ruler("chi2", rank))
@@ -133,31 +130,36 @@ class Elliptical(VectorLaw):
                 centre + right * abs(1 - 2 / self.df) ** 0.5,
             )
 
-    def _centre(self, x: np.ndarray, rounding: Rounding) -> tuple[np.ndarray, ...]:
-        """The draws less the centre, their error, the same whitened, and each one's own scale."""
-        centred = x - self.centre[:, None]
-        z = self.map.white @ centred
-        scale = np.ones(1)
-        if self.df < math.inf:
-            scale = np.sqrt((self.df + self._sure(rounding) @ z**2) / self.df)
-        # An entry is a sum, and is rounded as coarsely as its largest terms are.
-        terms = abs(self.centre)[:, None] + 2 * self.d**0.5 * self.map.sd[:, None] * scale
-        return centred, rounding.error(x) + ULPS * rounding.eps * terms, z, scale
+    def _standard(self, cells: int) -> Ruler:
+        if self.df == math.inf:
+            return ruler("normal", cells=cells)
+        return ruler("t", self.df, cells=cells)
 
-    def _whiten(self, x: np.ndarray, rounding: Rounding) -> tuple[np.ndarray, np.ndarray]:
-        _, error, z, scale = self._centre(x, rounding)
-        doubt = self.map.white_doubt(min(rounding.eps, SINGLE.eps))[:, None]
-        return z, abs(self.map.white) @ error + 8 * np.minimum(doubt, doubt**0.5) * scale
+    @once
+    def _standardise(self, rows: Rows) -> tuple[np.ndarray, np.ndarray]:
+        """The whitened draws, and the factor by which each draw of a t law is stretched."""
+        z = self.map.white @ (rows.x - self.centre[:, None])
+        if self.df == math.inf:
+            return z, np.ones(1)
+        return z, np.sqrt((self.df + self._sure(rows) @ z**2) / self.df)
 
-    def _sure(self, rounding: Rounding) -> np.ndarray:
+    @once
+    def _whiten(self, rows: Rows) -> tuple[np.ndarray, np.ndarray]:
+        z, scale = self._standardise(rows)
+        doubt = self.map.white_doubt(rows.eps)[:, None]
+        # The terms of a stretched draw are larger by as much.
+        stretched = rows.noise(2 * self.d**0.5 * abs(self.map.white) @ self.map.sd)[:, None]
+        factorised = 8 * np.minimum(doubt, doubt**0.5)
+        return z, abs(self.map.white) @ self.error(rows) + (stretched + factorised) * scale
+
+    def _sure(self, rows: Rows) -> np.ndarray:
         """1 for each whitened coordinate that rounding cannot swamp, and for the first; else 0."""
-        sure = self.map.white_doubt(min(rounding.eps, SINGLE.eps)) < 1e-3
-        return np.append(1.0, sure[1:])
+        return np.append(1.0, self.map.white_doubt(rows.eps)[1:] < 1e-3)
 
 
 def multivariate_normal(mean: Any = None, cov: Any = 1, allow_singular: bool = True) -> Target:
     """The multivariate normal law. `cov` may be singular, whatever `allow_singular` says."""
-    return Elliptical(("multivariate_normal", "mean", "cov"), mean, cov, math.inf)
+    return _elliptical(("multivariate_normal", "mean", "cov"), mean, cov, math.inf)
 
 
 def multivariate_t(
@@ -165,4 +167,19 @@ def multivariate_t(
 ) -> Target:
     """The multivariate t law, for df from 0.5. `shape` may be singular."""
     df = math.inf if df == math.inf else real("df", df, 0.5, 1e6)
-    return Elliptical(("multivariate_t", "loc", "shape"), loc, shape, df)
+    return _elliptical(("multivariate_t", "loc", "shape"), loc, shape, df)
+
+
+def _elliptical(names: tuple[str, str, str], centre: Any, matrix: Any, df: float) -> Target:
+    law, centre_name, matrix_name = names
+    if centre is None:
+        centre = np.zeros(len(square(matrix_name, matrix, None)))
+    centre = np.atleast_1d(numbers(centre_name, centre, (0, 1)))
+    if not 1 <= centre.size <= WIDEST:
+        raise InputError(f"{law} needs from 1 to {WIDEST:,} columns, not {centre.size:,}.")
+    why = f"{centre_name} has {centre.size} entries, so "
+    whitening = Whitening(matrix_name, square(matrix_name, matrix, centre.size, why))
+    if centre.size > 1:
+        return Elliptical(law, centre, whitening, df)
+    place = f"loc={float(centre[0])!r}, scale={float(whitening.sd[0])!r}"
+    return independent(f"norm({place})" if df == math.inf else f"t({df!r}, {place})")

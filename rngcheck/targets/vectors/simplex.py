@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from rngcheck.core.errors import InputError
-from rngcheck.numerics.precision import ULPS
+from rngcheck.numerics.precision import ULPS, Precision
 from rngcheck.targets.base import Target
-from rngcheck.targets.vectors.base import Constraint, VectorLaw, ends, groups, numbers
-from rngcheck.targets.vectors.readings import Reading, ruler
-from rngcheck.targets.vectors.rounding import Rounding
+from rngcheck.targets.vectors.base import Constraint, VectorLaw, groups, numbers
+from rngcheck.targets.vectors.readings import Reading
+from rngcheck.targets.vectors.rows import Rows, once
+from rngcheck.targets.vectors.rulers import COARSE, Ruler, ruler
 
 
 class Dirichlet(VectorLaw):
@@ -22,27 +23,35 @@ class Dirichlet(VectorLaw):
         super().__init__("dirichlet", alpha.size)
         self.alpha = alpha
 
-    def constraints(self, x: np.ndarray, rounding: Rounding) -> Iterator[Constraint]:
-        error = _error(x, rounding).sum(axis=0)
+    @once
+    def error(self, rows: Rows) -> np.ndarray:
+        # Stick-breaking, which NumPy uses for small alphas, rounds every entry as coarsely as 1.
+        return rows.error() + rows.noise()
+
+    def constraints(self, rows: Rows) -> Iterator[Constraint]:
+        x, error = rows.x, self.error(rows).sum(axis=0)
         bug = "Is it normalised along the wrong axis, or clipped afterwards?"
         yield Constraint("the entries must sum to 1", abs(x.sum(axis=0) - 1), error, bug)
         bug = "Is one entry taken as 1 less the sum of independent ones?"
         yield Constraint("no entry may be negative", -x.min(axis=0), error, bug)
 
-    def margins(self, x: np.ndarray, rounding: Rounding) -> Iterator[Reading]:
-        parts = [(f"column {j}", slice(j, j + 1)) for j in ends(self.d)]
-        return self._sums(parts, x, _error(x, rounding))
+    def margin(self, j: int, precision: Precision, cells: int = COARSE) -> Ruler:
+        law = ruler("beta", self.alpha[j], np.delete(self.alpha, j).sum(), cells=cells)
+        stored = Precision(precision.type).error(np.array([0.0, 1.0]))
+        low, high = 3 * (stored + ULPS * precision.eps)
+        return law.within(low, 1 - high)
 
-    def projections(self, x: np.ndarray, rounding: Rounding) -> Iterator[Reading]:
-        return self._sums(list(groups(self.d)), x, _error(x, rounding))
+    def projections(self, rows: Rows) -> Iterator[Reading]:
+        x, error = rows.x, self.error(rows)
+        for name, part in groups(self.d):
+            law = ruler("beta", self.alpha[part].sum(), np.delete(self.alpha, part).sum())
+            yield Reading.around(name, x[part].sum(axis=0), error[part].sum(axis=0), law)
 
-    def coordinates(
-        self, x: np.ndarray, rounding: Rounding, rng: np.random.Generator | None
-    ) -> Iterator[Reading]:
-        error = _error(x, rounding)
+    def coordinates(self, rows: Rows, rng: np.random.Generator | None) -> Iterator[Reading]:
+        x, error = rows.x, self.error(rows)
         low, high = np.maximum(x - error, 0), np.maximum(x + error, error)
         least, most = (each[::-1].cumsum(axis=0)[::-1] for each in (low, high))
-        for j in ends(self.d - 1):
+        for j in range(self.d - 1):
             # An edge of the ruler may be 0 or 1 itself, so the bounds reach past those.
             yield Reading(
                 f"column {j}'s share of columns {j} to {self.d - 1}",
@@ -65,13 +74,6 @@ class Dirichlet(VectorLaw):
         ):
             yield bug, parts / parts.sum(axis=1, keepdims=True)
 
-    def _sums(
-        self, parts: list[tuple[str, slice]], x: np.ndarray, error: np.ndarray
-    ) -> Iterator[Reading]:
-        for name, part in parts:
-            law = ruler("beta", self.alpha[part].sum(), np.delete(self.alpha, part).sum())
-            yield Reading.around(name, x[part].sum(axis=0), error[part].sum(axis=0), law)
-
 
 def dirichlet(alpha: Any) -> Target:
     """The Dirichlet law, for each alpha from 1e-10 to 1e10."""
@@ -79,11 +81,6 @@ def dirichlet(alpha: Any) -> Target:
     if not ((values >= 1e-10) & (values <= 1e10)).all():
         raise InputError(f"each alpha must be from 1e-10 to 1e10, not {alpha!r:.80}.")
     return Dirichlet(values)
-
-
-def _error(x: np.ndarray, rounding: Rounding) -> np.ndarray:
-    # Stick-breaking, which NumPy uses for small alphas, rounds every entry as coarsely as 1.
-    return rounding.error(x) + ULPS * rounding.eps
 
 
 def _others(alpha: np.ndarray) -> np.ndarray:

@@ -2,63 +2,56 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from rngcheck.core.parameters import whole
-from rngcheck.numerics.precision import ULPS
+from rngcheck.numerics.precision import Precision
 from rngcheck.targets.base import Target
-from rngcheck.targets.vectors.base import WIDEST, Constraint, VectorLaw, ends
-from rngcheck.targets.vectors.readings import Reading, ruler, squares, studentised
-from rngcheck.targets.vectors.rounding import Rounding
+from rngcheck.targets.vectors.base import WIDEST, Constraint, VectorLaw
+from rngcheck.targets.vectors.readings import Reading, squares, studentised
+from rngcheck.targets.vectors.rows import Rows, once
+from rngcheck.targets.vectors.rulers import COARSE, Ruler, ruler
 
 
 class Direction(VectorLaw):
-    """A normal vector over its length, so each column over the length of the later ones is t."""
+    """A normal vector over its length."""
 
-    def constraints(self, x: np.ndarray, rounding: Rounding) -> Iterator[Constraint]:
-        yield Constraint(
-            "the length must be 1",
-            abs(np.linalg.norm(x, axis=0) - 1),
-            np.linalg.norm(_error(x, rounding), axis=0) + self.d * rounding.eps,
-            "Is it normalised along the wrong axis, or drawn inside the ball?",
-        )
+    @property
+    def shape_of_margins(self) -> float:
+        """Any projection is symmetric beta on (-1, 1), with this shape."""
+        return (self.d - 1) / 2
 
-    def margins(self, x: np.ndarray, rounding: Rounding) -> Iterator[Reading]:
-        error, law = _error(x, rounding), ruler("cosine", (self.d - 1) / 2)
-        return (Reading.around(f"column {j}", x[j], error[j], law) for j in ends(self.d))
+    @once
+    def error(self, rows: Rows) -> np.ndarray:
+        # The sine of a rounded angle is rounded as coarsely as 1.
+        return rows.error() + rows.noise()
 
-    def projections(self, x: np.ndarray, rounding: Rounding) -> Iterator[Reading]:
-        error, law = _error(x, rounding), ruler("cosine", (self.d - 1) / 2)
+    def constraints(self, rows: Rows) -> Iterator[Constraint]:
+        yield unit_length(rows, self.error(rows))
+
+    def margin(self, j: int, precision: Precision, cells: int = COARSE) -> Ruler:
+        return ruler("cosine", self.shape_of_margins, cells=cells)
+
+    def projections(self, rows: Rows) -> Iterator[Reading]:
+        error, law = self.error(rows), ruler("cosine", self.shape_of_margins)
         random = np.random.default_rng(0).standard_normal((4, self.d))
         for name, weights in {
             "the projection on the diagonal": np.ones(self.d),
             **{f"oblique projection {i}": row for i, row in enumerate(random)},
         }.items():
             unit = weights / np.linalg.norm(weights)
-            yield Reading.around(name, unit @ x, abs(unit) @ error, law)
+            yield Reading.around(name, unit @ rows.x, abs(unit) @ error, law)
 
-    def coordinates(
-        self, x: np.ndarray, rounding: Rounding, rng: np.random.Generator | None
-    ) -> Iterator[Reading]:
-        error = _error(x, rounding)
-        least, most = (each[::-1].cumsum(axis=0)[::-1] for each in squares(x, error))
-        for j in ends(self.d - 2):
-            name = f"column {j} over the length of the later ones"
-            yield studentised(name, x[j], error[j], least[j + 1], most[j + 1], self.d - 1 - j)
-        turn = np.arctan2(x[-1], x[-2]) / (2 * np.pi) + 0.5
-        doubt = (error[-1] + error[-2]) / np.sqrt(least[-2]) / 4
-        # Next to the cut, the angle may lie at either end of its range.
-        doubt[abs(turn - 0.5) + doubt > 0.5] = 1
-        name = f"the angle of columns {self.d - 2} and {self.d - 1}, in turns,"
-        yield Reading.around(name, turn, doubt, ruler("uniform"))
+    def coordinates(self, rows: Rows, rng: np.random.Generator | None) -> Iterator[Reading]:
+        return angles(rows.x, self.error(rows), [self.entry(j) for j in range(self.d)])
 
     def imitations(self, rng: np.random.Generator, n: int) -> Iterator[tuple[str, np.ndarray]]:
         z, u = rng.standard_normal((n, self.d)), rng.random((n, self.d))
-        angles = np.pi * u[:, 1:] * np.append(np.ones(self.d - 2), 2)
-        sines = np.hstack([np.ones((n, 1)), np.sin(angles).cumprod(axis=1)])
-        polar = sines * np.hstack([np.cos(angles), np.ones((n, 1))])
+        turns = np.pi * u[:, 1:] * np.append(np.ones(self.d - 2), 2)
+        sines = np.hstack([np.ones((n, 1)), np.sin(turns).cumprod(axis=1)])
+        polar = sines * np.hstack([np.cos(turns), np.ones((n, 1))])
         poles = "Are the polar angles uniform? That crowds the poles."
         for bug, x in (
             ("", z),
@@ -75,6 +68,28 @@ def uniform_direction(dim: int) -> Target:
     return Direction("uniform_direction", whole("dim", dim, 2, WIDEST))
 
 
-def _error(x: np.ndarray, rounding: Rounding) -> np.ndarray:
-    # The sine of a rounded angle is rounded as coarsely as 1.
-    return rounding.error(x) + ULPS * rounding.eps
+def unit_length(rows: Rows, error: np.ndarray) -> Constraint:
+    return Constraint(
+        "the length must be 1",
+        abs(np.linalg.norm(rows.x, axis=0) - 1),
+        np.linalg.norm(error, axis=0) + len(error) * rows.eps,
+        "Is it normalised along the wrong axis, or drawn inside the ball?",
+    )
+
+
+def angles(x: np.ndarray, error: np.ndarray, names: Sequence[str]) -> Iterator[Reading]:
+    """Independent readings of a uniform direction in two or more dimensions, of any length.
+
+    Each entry over the length of the later ones is t, as for a normal vector.
+    """
+    d = len(x)
+    least, most = (each[::-1].cumsum(axis=0)[::-1] for each in squares(x, error))
+    for j in range(d - 2):
+        name = f"{names[j]} over the length of the later ones"
+        yield studentised(name, x[j], error[j], least[j + 1], most[j + 1], d - 1 - j)
+    turn = np.arctan2(x[-1], x[-2]) / (2 * np.pi) + 0.5
+    doubt = (error[-1] + error[-2]) / np.sqrt(least[-2]) / 4
+    # Next to the cut, the angle may lie at either end of its range.
+    doubt[abs(turn - 0.5) + doubt > 0.5] = 1
+    name = f"the angle of {names[-2]} and {names[-1]}, in turns,"
+    yield Reading.around(name, turn, doubt, ruler("uniform"))

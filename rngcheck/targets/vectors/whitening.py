@@ -33,23 +33,28 @@ class Whitening:
         self.white[:, self.live] = linalg.solve_triangular(lower[:rank], np.eye(rank), lower=True)
         self.white /= unit
         self.null = np.eye(len(cov))[self.dead] - self.factor[self.dead] @ self.white
-        self._scale = len(cov) * np.linalg.eigvalsh(cov)[-1]
+        # A diagonal matrix needs no factorising, so no column's error can reach another.
+        coupled = np.count_nonzero(cov) > np.count_nonzero(variances)
+        self._scale = len(cov) * np.linalg.eigvalsh(cov)[-1] if coupled else 0.0
         self._relative = len(cov) * spectrum[-1] * variances.clip(0)
 
     def null_noise(self, eps: float) -> np.ndarray:
         """The deviation that a sampler's own factorisation may leave in each `null` direction.
 
         An eigenvalue of zero comes out near eps times the greatest, and its root is then used.
+        A column that varies is not excused more than a small share of its own deviation.
         """
         left = abs(((self.null @ self.cov) * self.null).sum(axis=1))
-        return np.sqrt(left + eps * self._scale * (self.null**2).sum(axis=1))
+        doubt = self._doubt(self.null, eps)
+        return np.sqrt(left + np.where(self.sd[self.dead] > 0, doubt, eps * self._scale))
 
     def white_doubt(self, eps: float) -> np.ndarray:
-        """The error that such a factorisation may make in the variance of each `white` coordinate.
+        """The error that such a factorisation may make in each `white` coordinate's variance."""
+        return self._doubt(self.white, eps)
 
-        The second term keeps a column of small scale from being excused altogether.
-        """
-        weights = self.white**2
+    def _doubt(self, directions: np.ndarray, eps: float) -> np.ndarray:
+        # The second term keeps a column of small scale from being excused altogether.
+        weights = directions**2
         return np.minimum(
             eps * self._scale * weights.sum(axis=1), eps**0.5 * weights @ self._relative
         )

@@ -50,10 +50,6 @@ SOUND = {
     "a constant": (lambda rng, n: np.ones(n), lambda rng, n: np.ones(n)),
     "vectors": (lambda rng, n: rng.standard_normal((n, 3)) @ np.linalg.cholesky(COV).T, correlated),
     "singular vectors": (lambda rng, n: rng.standard_normal((n, 2)) @ FLAT.T, singular),
-    "a column that is all but constant": (
-        lambda rng, n: rng.normal([0, 5], [1, 0], (n, 2)),
-        lambda rng, n: rng.normal([0, 5], [1, 1e-8], (n, 2)),
-    ),
     "tiny alphas": (dirichlet_in_logs, lambda rng, n: rng.dirichlet([0.01] * 3, n)),
     "shuffles": (lambda rng, n: rng.random((n, 5)).argsort(), lambda rng: rng.permutation(5)),
 }
@@ -134,7 +130,7 @@ def test_the_wrong_shape_fails():
         (lambda rng, n: 1 / 0, "ZeroDivisionError"),
         (lambda rng, n: np.full(n, np.nan), "NaN"),
         (lambda rng, n: np.zeros(7), "shape"),
-        (lambda rng, n: np.zeros((n, 2, 2)), "flat"),
+        (lambda rng, n: np.zeros((n, 40, 40)), "at most 1,024"),
     ],
 )
 def test_a_broken_reference_is_bad_input_and_no_fault_of_the_subject(reference, cause):

@@ -24,17 +24,15 @@ def coins(columns):
     return rows
 
 
-def test_dependence_of_coins_lies_between_the_exact_tail_and_bernsteins_bound():
+def test_dependence_of_coins_lies_between_the_exact_tail_and_hoeffdings_bound():
     rows = coins(2)
     agree = int(np.sum(rows[:, 0] == rows[:, 1]))
     product = 2 * agree / N - 1
     finding = found("dependence", rows, "bernoulli(0.5)")
-    assert finding.statistic == pytest.approx(product, rel=1e-4)
-    # Normal scores are cut off at the 0.994 quantile, and scaled so that a coin's are +-1.
-    step = (stats.norm.ppf(0.994) / stats.norm.ppf(0.75)) ** 2
-    bernstein = 2 * np.exp(-N * product**2 / (2 + 2 * step * product / 3))
-    # Two columns have nine products of scores, and half of the threshold is for successive draws.
-    assert stats.binomtest(agree, N).pvalue <= finding.p_value <= 2 * 9 * bernstein
+    assert finding.statistic == pytest.approx(np.corrcoef(rows.T)[0, 1], rel=1e-4)
+    # Half of the threshold is for the one pair of linear scores.
+    hoeffding = 2 * 2 * np.exp(-N * product**2 / 2)
+    assert stats.binomtest(agree, N).pvalue <= finding.p_value <= 1.1 * hoeffding
 
 
 def test_dependence_counts_every_pair_of_columns():
@@ -47,8 +45,8 @@ def test_joint_cells_counts_every_cell_and_grid():
     rows = np.random.default_rng(0).integers(64, size=(N, 2))
     rows[:20] = 21, 42
     seen = int(np.sum((rows == (21, 42)).all(axis=1)))
-    doubled = 2 * stats.binom.sf(seen - 1, N, 1 / 64**2)
+    # The cell adds to its own margins, by which it is judged too.
+    doubled = 2 * stats.binom.sf(seen - 1, N, (rows == (21, 42)).mean(axis=0).prod())
     grids = len((2, 4, 8, 16, 64))
     p_value = found("joint-cells", rows, "randint(0, 64)").p_value
-    # The allowance for rounding adds a little.
-    assert 1 <= p_value / (doubled * grids * 64**2) <= 1.1
+    assert p_value == pytest.approx(doubled * grids * 64**2, rel=0.01)

@@ -86,7 +86,9 @@ def test_printed_digits_are_no_fault(case, form, tmp_path):
     draw, target = SOUND[case]
     values = draw(np.random.default_rng(1), 8192).astype(np.float32)
     np.savetxt(tmp_path / "draws.csv", values, fmt=form, delimiter=",")
-    assert_passes(tmp_path / "draws.csv", target)
+    # Most of a share with a tiny alpha is printed as 0.000, and could be anything below that.
+    verdict = "inconclusive" if (case, form) == ("tiny alphas", "%.3f") else "pass"
+    assert audited(tmp_path / "draws.csv", target, strict=True).verdict == verdict
 
 
 def test_many_columns_and_many_trials_pass():
@@ -216,9 +218,10 @@ def test_stratified_draws_fit_too_well():
     assert_check_fails("margins", special.ndtri(u), STANDARD, "too well")
 
 
-def test_values_too_coarse_to_judge_are_no_pass():
-    values = np.random.default_rng(0).normal(0, 0.1, (4096, 2)).round(1)
-    assert audited(values, "multivariate_normal(mean=[0, 0], cov=0.01)").verdict == "inconclusive"
+def test_values_too_coarse_to_judge_are_no_pass(tmp_path):
+    np.savetxt(tmp_path / "x.csv", np.random.default_rng(0).normal(0, 0.05, (4096, 2)), "%.1f", ",")
+    result = audited(tmp_path / "x.csv", "multivariate_normal(mean=[0, 0], cov=0.0025)")
+    assert (result.verdict, "too coarse" in result.diagnosis) == ("inconclusive", True)
 
 
 @pytest.mark.parametrize(
@@ -229,7 +232,7 @@ def test_values_too_coarse_to_judge_are_no_pass():
         ("multivariate_normal(mean=[0, 0, 0], cov=[[1, 0], [0, 1]])", "3 by 3"),
         ("multivariate_normal(mean=[0, 0], cov=0)", "nothing is random"),
         ("multivariate_normal(mean='a')", "mean must be"),
-        ("multivariate_normal()", "scalar target"),
+        ("dirichlet(alpha=[1])", "scalar target"),
         ("multivariate_t(loc=[0, 0], df=0)", "df must be"),
         ("dirichlet(alpha=[1, 0])", "each alpha"),
         ("multinomial(n=5, p=[0.5, 0.4])", "sum to 1"),

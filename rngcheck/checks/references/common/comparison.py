@@ -8,10 +8,11 @@ from typing import ClassVar
 
 from rngcheck.checks.base import Check, Skip
 from rngcheck.checks.references.common.context import Block, References
-from rngcheck.checks.references.common.counts import Counts
+from rngcheck.checks.references.common.counts import Counts, Test
+from rngcheck.checks.references.common.figures import cdf_plot
 from rngcheck.checks.tally import Tally
+from rngcheck.core.plots import Plot
 from rngcheck.core.records import Finding
-from rngcheck.numerics.bounds import bonferroni
 
 
 class Comparison(Check):
@@ -25,27 +26,42 @@ class Comparison(Check):
         return self.context.columns
 
     @abstractmethod
-    def tests(self, counts: Counts) -> Iterator[tuple[float, str]]:
-        """Each test's p-value, and what to say if it is too small."""
+    def tests(self, counts: Counts) -> Iterator[Test]:
+        """Those of one measure. Their shares sum to at most 1."""
+
+    def plot(self, counts: Counts) -> Plot:
+        return cdf_plot(counts, self.overview)
 
     def observe(self, block: Block) -> Tally:
-        return {"draws": block.size, "below": {name: block.below[name] for name in self.names()}}
+        return {"measures": {name: block.counts[name] for name in self.names()}}
 
     def judge(self, tally: Tally, threshold: float) -> Finding:
-        if not tally:
-            raise Skip("there are no draws")
-        tests = []
-        for name, below in tally["below"].items():
-            counts = Counts(name, self.context.edges[name], below, tally["draws"])
-            tests += [(*test, counts) for test in self.tests(counts)]
-        p_value, worst = bonferroni([test[0] for test in tests])
-        _, fault, counts = tests[worst]
+        counted = self.counted(tally)
+        tests = [(self.worst(counts, len(counted)), counts) for counts in counted]
+        (p_value, test), counts = min(tests, key=lambda each: each[0][0])
         return self.decide(
             p_value,
             threshold,
             fine=self.fine,
-            fault=fault,
-            hint=self.hint,
-            plots=[counts.plot(self.overview)] if self.overview or p_value <= threshold else [],
+            fault=test.fault,
+            hint=f"{test.more} {self.hint}".strip(),
+            plots=[self.plot(counts)] if self.overview or p_value <= threshold else [],
             measure=counts.name,
         )
+
+    def counted(self, tally: Tally) -> list[Counts]:
+        context = self.context
+        labels = context.labels.known if context.labels else None
+        counted = [
+            Counts(name, context.scales[name].edges, each["below"], each["draws"], labels)
+            for name, each in tally.get("measures", {}).items()
+            if each["draws"]
+        ]
+        if not counted:
+            raise Skip("there are no draws to compare")
+        return counted
+
+    def worst(self, counts: Counts, measures: int) -> tuple[float, Test]:
+        """The least p-value of one measure, corrected for all tests of so many measures."""
+        test = min(self.tests(counts), key=lambda each: each.p_value / each.share)
+        return test.p_value / test.share * measures, test

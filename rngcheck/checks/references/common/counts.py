@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import functools
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from rngcheck.core.plots import Plot, layer
 from rngcheck.core.wording import interval, number, plural
 from rngcheck.numerics.urns import urn_two_sided
 
 TAIL = 0.01
+_COARSE = 64
+_CANDIDATES = 8
+_pairs = functools.cache(np.triu_indices)
 SHAPES = (
     ("is lower", "is higher"),
     ("is less spread out", "is more spread out"),
@@ -20,13 +24,30 @@ SHAPES = (
 )
 
 
+@dataclass(frozen=True)
+class Test:
+    """`fault` holds the figures behind the p-value, and `more` whatever else is worth saying."""
+
+    p_value: float
+    share: float
+    fault: str
+    more: str = ""
+
+
 class Counts:
     """Both samples of one measure, counted up to each edge, with an infinite edge at each end."""
 
-    def __init__(self, name: str, edges: np.ndarray, below: np.ndarray, draws: int) -> None:
-        self.name, self.draws = name, draws
-        self.edges = np.pad(edges, 1, constant_values=(-np.inf, np.inf))
-        padded = np.pad(below, ((0, 0), (1, 1)), constant_values=(0, draws))
+    def __init__(
+        self,
+        name: str,
+        edges: np.ndarray,
+        below: np.ndarray,
+        draws: int,
+        labels: Mapping[int, str] | None = None,
+    ) -> None:
+        self.name, self.draws, self.labels = name, draws, labels
+        self.edges = np.concatenate([[-np.inf], edges, [np.inf]])
+        padded = (np.concatenate([[0], row, [draws]]) for row in below)
         self.surely, self.possibly, self.theirs = padded
         # The two samples have fixed sizes, which adds a little to the variance of a sum over both.
         self.inflation = 1 + np.log(2 * draws) / draws
@@ -37,44 +58,60 @@ class Counts:
         least, most = self.surely[b] - self.possibly[a], self.possibly[b] - self.surely[a]
         return theirs.clip(least, most), theirs
 
-    def worst_range(self, a: np.ndarray, b: np.ndarray) -> tuple[float, str]:
+    def ranges(self, a: np.ndarray, b: np.ndarray, share: float) -> Test:
         ours, theirs = self.between(a, b)
-        p_values = urn_two_sided(ours, 2 * self.draws, ours + theirs, self.draws)
-        # Where several have underflowed, the one furthest out is the one to name.
-        i = int(np.lexsort((-((ours - theirs) ** 2) / (ours + theirs + 1), p_values))[0])
-        return a.size * float(p_values[i]), (
-            f"{self.name} is {_range(*self.edges[[a[i], b[i]]])} in "
-            f"{plural(int(ours[i]), 'draw')}, against {theirs[i]:,} of the reference's"
-        )
+        # The bound falls as this rises, so only the few largest need it worked out.
+        misfit = special.kl_div([ours, theirs], (ours + theirs) / 2).sum(axis=0)
+        misfit /= 1 - (ours + theirs) / (2 * self.draws + 1)
+        top = np.argsort(-misfit, kind="stable")[:_CANDIDATES]
+        p_values = urn_two_sided(ours[top], 2 * self.draws, (ours + theirs)[top], self.draws)
+        i = top[p_values.argmin()]
+        return Test(a.size * float(p_values.min()), share, self._describe(a[i], b[i]))
 
-    def chi_square(self, a: np.ndarray, b: np.ndarray, worst: str) -> tuple[float, str]:
+    def gap(self, tolerance: float, share: float) -> Test:
+        """The largest distance between the CDFs, by Hoeffding's inequality at each edge."""
+        every = np.arange(self.edges.size)
+        gaps = abs(np.subtract(*self.between(0 * every, every))) / self.draws
+        i = int(gaps.argmax())
+        p_value = 2 * every.size * np.exp(-self.draws * max(gaps[i] - tolerance, 0) ** 2)
+        more = f"The CDFs differ there by {gaps[i]:.2g}, and {tolerance:g} is tolerated."
+        return Test(float(p_value), share, self._describe(0, i), more if tolerance else "")
+
+    def chi_square(self, a: np.ndarray, b: np.ndarray, worst: Test) -> Test:
         ours, theirs = self.between(a, b)
         cells = max(int(np.count_nonzero(ours + theirs)), 1)
         statistic = float(((ours - theirs) ** 2 / np.maximum(ours + theirs, 1)).sum())
         ratio = max(statistic / cells / self.inflation, 1)
-        return float(np.exp(cells * (1 + np.log(ratio) - ratio) / 2)), (
-            f"{worst}, and over all {cells:,} cells the counts differ with {ratio:.3g} times the "
-            "variance that chance gives"
+        return Test(
+            float(np.exp(cells * (1 + np.log(ratio) - ratio) / 2)),
+            worst.share,
+            f"{self.name} falls in {cells:,} cells with counts that differ from the reference's by "
+            f"{ratio:.3g} times the variance that chance gives",
+            f"Most of all, {worst.fault}.",
         )
 
-    def body(self) -> Iterator[tuple[float, str]]:
+    def body(self, share: float) -> Iterator[Test]:
         last = self.edges.size - 1
-        coarse = np.unique(np.linspace(0, last, 96).astype(int))
-        yield self.worst_range(*(coarse[side] for side in np.triu_indices(coarse.size, 1)))
-        for width in 4 ** np.arange((last.bit_length() + 1) // 2):
+        widths = 4 ** np.arange(1 if self.labels else (last.bit_length() + 1) // 2)
+        if not self.labels:
+            coarse = np.unique(np.linspace(0, last, _COARSE).astype(int))
+            share /= 2
+            first, second = _pairs(coarse.size, 1)
+            yield self.ranges(coarse[first], coarse[second], share)
+        for width in widths:
             starts = np.arange(0, last, width)
             cells = starts, np.minimum(starts + width, last)
-            p_value, worst = self.worst_range(*cells)
-            yield p_value, worst
+            worst = self.ranges(*cells, share / 2 / widths.size)
+            yield worst
             yield self.chi_square(*cells, worst)
 
-    def tails(self) -> Iterator[tuple[float, str]]:
+    def tails(self, share: float) -> Test:
         # A tail is chosen by the pooled count, on which every test is conditional anyway.
         pooled, last = (self.surely + self.theirs) / (2 * self.draws), self.edges.size - 1
         lower, upper = np.flatnonzero(pooled <= TAIL), np.flatnonzero(pooled >= 1 - TAIL)
-        yield self.worst_range(np.append(0 * lower, upper), np.append(lower, 0 * upper + last))
+        return self.ranges(np.append(0 * lower, upper), np.append(lower, 0 * upper + last), share)
 
-    def moments(self) -> Iterator[tuple[float, str]]:
+    def moments(self, share: float) -> Iterator[Test]:
         ours, doubt = (self.possibly + self.surely) / 2, (self.possibly - self.surely) / 2
         pooled = ours + self.theirs
         z = special.ndtri((pooled[1:] + pooled[:-1]) / (4 * self.draws)).clip(-6, 6)
@@ -84,33 +121,47 @@ class Counts:
             gap = scores @ np.diff(ours - self.theirs)
             excess = max(abs(gap) - abs(np.diff(scores)) @ doubt[1:-1], 0)
             variance = self.inflation * scores**2 @ np.diff(pooled) + 1e-9
-            yield (
+            yield Test(
                 2 * float(np.exp(-(excess**2) / (2 * variance))),
+                share / len(SHAPES),
                 f"{self.name} {words[int(gap > 0)]} than the reference's: moment {degree} of the "
-                f"normal scores is off by {gap / self.draws:+.2g}",
+                f"normal scores is off by {np.sign(gap) * excess / self.draws:+.2g}",
             )
 
-    def plot(self, overview: bool) -> Plot:
-        shown = np.unique(np.linspace(1, self.edges.size - 2, 200).astype(int))
-        ours, theirs = (x / self.draws for x in self.between(0 * shown, shown))
-        spread = 3 * np.sqrt(2 * theirs * (1 - theirs) / self.draws)
-        layers = (
-            layer("band", "expected", "3 standard errors", theirs, -spread, spread),
-            layer("line", "seen", "seen", theirs, ours - theirs),
-        )
-        labels = "the reference's CDF", "the subject's less the reference's"
-        return Plot(f"The CDF of {self.name}", *labels, layers, overview=overview)
+    def every_test(self) -> Iterator[Test]:
+        yield from self.body(0.4)
+        yield self.tails(0.2)
+        yield from self.moments(0.4)
+
+    def _describe(self, a: int, b: int) -> str:
+        ours, theirs = self.between(np.array(a), np.array(b))
+        low, high = self.edges[[a, b]]
+        if self.labels is None:
+            lower, upper = self.edges[self.theirs.searchsorted([self.draws / 4, self.draws * 0.75])]
+            where = _range(low, high, abs(upper - lower) / 10 or np.inf)
+        else:
+            where = _among([text for code, text in self.labels.items() if low < code <= high])
+        seen = plural(int(ours), "draw")
+        return f"{self.name} is {where} in {seen}, against {theirs:,} of the reference's"
 
 
-def _range(low: float, high: float) -> str:
+def _among(labels: list[str]) -> str:
+    if not labels:
+        return "one that the reference seldom or never gives"
+    return " or ".join(f"{label!r:.40}" for label in sorted(labels)[:3]) + " or others" * (
+        len(labels) > 3
+    )
+
+
+def _range(low: float, high: float, apart: float) -> str:
     """Name the range above `low` up to `high`, either of which may lie just short of an integer."""
     if np.isclose(low, high, 1e-13, 1e-300):
-        return number(high)
+        return number(high, apart)
     first, after = np.nextafter([low, high], np.inf)
     if np.isinf(low):
-        return f"below {number(after)}" if after % 1 == 0 else interval(low, high)
+        return f"below {number(after)}" if after % 1 == 0 else interval(low, high, apart)
     if first % 1 and after % 1:
-        return interval(low, high)
-    start = f"at least {number(first)}" if first % 1 == 0 else f"above {number(low)}"
-    end = f"below {number(after)}" if after % 1 == 0 else f"at most {number(high)}"
+        return interval(low, high, apart)
+    start = f"at least {number(first)}" if first % 1 == 0 else f"above {number(low, apart)}"
+    end = f"below {number(after)}" if after % 1 == 0 else f"at most {number(high, apart)}"
     return start if np.isinf(high) else f"{start} and {end}"

@@ -10,18 +10,19 @@ from typing import ClassVar
 import numpy as np
 
 from rngcheck.checks.base import Check, Skip
-from rngcheck.checks.draws.common.kinds import against, worst_count
 from rngcheck.checks.tally import Tally
 from rngcheck.checks.vectors.common.context import Block, Vectors
-from rngcheck.core.plots import Plot, layer
+from rngcheck.checks.vectors.common.counts import Counts
 from rngcheck.core.records import Finding
-from rngcheck.core.wording import interval
 from rngcheck.numerics.multinomial import fit_cells
-from rngcheck.targets.vectors.readings import Reading, Ruler
+from rngcheck.targets.vectors.readings import Reading
+
+# Shares of the threshold.
+RANGES, MOMENTS, GAP, TOO_EVEN = 0.3, 0.4, 0.25, 0.05
 
 
 class Fit(Check):
-    """Counts each reading in every range between the edges of its ruler."""
+    """Counts each reading against its ruler."""
 
     context: Vectors
     fine: ClassVar[str]
@@ -45,48 +46,34 @@ class Fit(Check):
         return {"draws": block.size, "below": below}
 
     def judge(self, tally: Tally, threshold: float) -> Finding:
-        if not tally:
-            raise Skip("there are no draws")
-        draws, below = tally["draws"], tally["below"]
-        tests = {name: self._worst_range(name, below[name], draws) for name in self.rulers}
-        name = min(tests, key=lambda each: tests[each][0])
-        p_value, fault = tests[name]
-        p_value *= len(tests) / 0.9
-        first = next(iter(self.rulers))
-        counts = np.diff(below[first][0], prepend=0, append=draws)
-        fit = fit_cells(counts, self.rulers[first].masses, self.context.setting.rng(2**19))
-        if fit.even and fit.p_value / 0.1 < p_value:
-            name, p_value = first, fit.p_value / 0.1
-            fault = f"{first} fits its law too well for independent draws"
-        shown = self.overview or p_value <= threshold
+        counted = self.counted(tally)
+        tests = [(*self.worst(counts), counts) for counts in counted]
+        p_value, fault, counts = min(*tests, self._too_even(counted[0]), key=lambda test: test[0])
         return self.decide(
             p_value,
             threshold,
             fine=self.fine,
             fault=fault,
-            plots=[self._plot(name, self.rulers[name], below[name], draws)] if shown else [],
-            reading=name,
+            plots=[counts.plot(self.overview)] if self.overview or p_value <= threshold else [],
+            reading=counts.name,
         )
 
-    def _worst_range(self, name: str, below: np.ndarray, draws: int) -> tuple[float, str]:
-        ruler = self.rulers[name]
-        surely, possibly = np.pad(below, ((0, 0), (1, 1)), constant_values=(0, draws))
-        levels = np.pad(ruler.levels, 1, constant_values=(0, 1))
-        a, b = np.triu_indices(levels.size, 1)
-        mass, doubt = levels[b] - levels[a], 2 * (ruler.error + self.context.rounding.eps)
-        seen = np.rint(draws * mass).clip(surely[b] - possibly[a], possibly[b] - surely[a])
-        p_value, i = worst_count(seen, draws, mass - doubt, mass + doubt)
-        edges = np.pad(ruler.edges, 1, constant_values=(-np.inf, np.inf))
-        where = f"with {name} {interval(edges[a[i]], edges[b[i]])}"
-        return p_value, against(int(seen[i]), draws * mass[i], where)
+    def counted(self, tally: Tally) -> list[Counts]:
+        if not tally:
+            raise Skip("there are no draws")
+        return [
+            Counts(name, ruler, tally["below"][name], tally["draws"], self.context.doubt_of(ruler))
+            for name, ruler in self.rulers.items()
+        ]
 
-    def _plot(self, name: str, ruler: Ruler, below: np.ndarray, draws: int) -> Plot:
-        levels = ruler.levels
-        seen = np.clip(levels, *(below / draws)) - levels
-        spread = 3 * np.sqrt(levels * (1 - levels) / draws)
-        layers = (
-            layer("band", "expected", "3 standard errors", levels, -spread, spread),
-            layer("line", "seen", "seen", levels, seen),
-        )
-        title = f"The CDF of {name.rstrip(',')}"
-        return Plot(title, "its law's CDF", "seen less expected", layers, overview=self.overview)
+    def worst(self, counts: Counts) -> tuple[float, str]:
+        """The least p-value of one reading, corrected for all tests of all readings."""
+        tests = (counts.ranges(), RANGES), (counts.moments(), MOMENTS), (counts.gap(), GAP)
+        corrected = ((p * len(self.rulers) / share, fault) for (p, fault), share in tests)
+        return min(corrected, key=lambda test: test[0])
+
+    def _too_even(self, counts: Counts) -> tuple[float, str, Counts]:
+        seen, masses = (np.diff(x[counts.coarse]) for x in (counts.surely, counts.levels))
+        fit = fit_cells(seen, masses, self.context.setting.rng(2**19))
+        fault = f"{counts.name} fits its law too well for independent draws"
+        return fit.p_value / TOO_EVEN if fit.even else np.inf, fault, counts

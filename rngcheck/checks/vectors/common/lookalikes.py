@@ -2,39 +2,41 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from rngcheck.checks.calls import Setting
 from rngcheck.core.errors import SubjectError
+from rngcheck.numerics.precision import Precision
 from rngcheck.targets.vectors.base import VectorLaw, ends
-from rngcheck.targets.vectors.rounding import Rounding
+from rngcheck.targets.vectors.rows import Rows
 
 _ENTRIES = 2**17
 _PURPOSE = 2**21
 
 
-def lookalike(setting: Setting, rounding: Rounding) -> str:
+def lookalike(setting: Setting, target: VectorLaw, precisions: Sequence[Precision]) -> str:
     """The question that names the bug, if one fits the draws far better than the target does."""
-    target: VectorLaw = setting.target
     n = max(1024, _ENTRIES // target.d)
+    if next(target.imitations(setting.rng(_PURPOSE), 2), None) is None:
+        return ""
     try:
         seen = setting.pilot if setting.bench is None else setting.bench.draw(n, _PURPOSE)
     except SubjectError:
         return ""
-    seen = seen[np.isfinite(seen).all(axis=1)]
+    seen = seen[np.isfinite(seen).reshape(len(seen), -1).all(axis=1)]
     if len(seen) < 64:
         return ""
 
     def signature(rows: np.ndarray) -> np.ndarray:
-        return _signature(target, np.array(rows.T, float, order="C"), rounding, setting)
+        return _signature(target, Rows(rows, precisions), setting)
 
     first, second = signature(seen[: len(seen) // 2]), signature(seen[len(seen) // 2 :])
     distances = [
         (float(((signature(rows) - (first + second) / 2) ** 2).sum()), bug)
         for bug, rows in target.imitations(setting.rng(_PURPOSE), n)
     ]
-    if not distances:
-        return ""
     # Two samples of one law differ by about half as much as the two halves of one do.
     noise = float(((first - second) ** 2).sum()) / 2
     nearest = min(distance for distance, _ in distances)
@@ -43,14 +45,13 @@ def lookalike(setting: Setting, rounding: Rounding) -> str:
     return " Or: ".join(dict.fromkeys(bug for d, bug in distances[1:] if d <= 1.5 * nearest))
 
 
-def _signature(
-    target: VectorLaw, x: np.ndarray, rounding: Rounding, setting: Setting
-) -> np.ndarray:
+def _signature(target: VectorLaw, rows: Rows, setting: Setting) -> np.ndarray:
     """The means and products of two cosines of each of a few readings, taken as uniforms."""
-    margins = list(target.margins(x, rounding))
-    coordinates = list(target.coordinates(x, rounding, setting.rng(_PURPOSE)))
+    margins = list(target.margins(rows))
+    coordinates = list(target.coordinates(rows, setting.rng(_PURPOSE)))
     readings = [kind[i] for kind in (margins, coordinates) for i in ends(len(kind), 6)]
-    readings += target.radius(x, rounding)
+    readings += target.radius(rows)
     angles = np.pi * np.array([np.interp(r.high, r.ruler.edges, r.ruler.levels) for r in readings])
-    features = np.vstack([np.ones(x.shape[1]), np.cos(angles), np.cos(2 * angles)])
-    return features @ features.T / x.shape[1]
+    angles = np.nan_to_num(angles)
+    features = np.vstack([np.ones(rows.size), np.cos(angles), np.cos(2 * angles)])
+    return features @ features.T / rows.size
