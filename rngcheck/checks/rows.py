@@ -75,7 +75,7 @@ def set_aside(findings: list[Finding], cause: str, effects: Collection[str]) -> 
         return findings
     message = f"the fault that {cause} found is enough to fail this too. Mend that first"
     return [
-        Finding(check=f.check, verdict="skipped", message=message, question=f.question)
+        replace(f, verdict="skipped", message=message, p_value=None, threshold=None, plots=())
         if f.check in effects and f.verdict == "fail"
         else f
         for f in findings
@@ -135,8 +135,3 @@ def column_precisions(
 def fits_single(x: np.ndarray, precision: Precision) -> bool:
     """Whether each value is a number of single precision, to its last digit."""
     return bool((abs(FLOAT32.nearest(x) - x) <= 0.51 * precision.last_digit(x)).all())
-
-
-def least_threshold(findings: Sequence[Finding]) -> float:
-    """The strictest threshold that any check was held to."""
-    return min((f.threshold for f in findings if f.threshold), default=1.0)

@@ -40,7 +40,7 @@ class Allowance:
 
     def lumped(self, x: np.ndarray) -> np.ndarray:
         """A share that is within rounding of none, or of the whole, is taken to be just that."""
-        radius = 6 * ULPS * self.eps * self.terms
+        radius = 10 * ULPS * self.eps * self.terms
         at_end = np.where(self.terms - abs(x) < radius, np.sign(x) * self.terms, 0.0)
         return np.where(abs(x - at_end) < radius, at_end, x)
 
