@@ -33,7 +33,8 @@ class Rounding(DrawCheck):
         precision = context.precision
         if context.law.discrete:
             return precision.printed and bool(context.grid.tolerance(context.quartiles).any())
-        return precision.widened or precision.guessed or context.coarser is not None
+        told = precision.guessed if precision.printed else precision.widened
+        return told or context.coarser is not None
 
     def observe(self, block: DrawBlock) -> Tally | None:
         return None if self.context.coarser is None else block.counted()

@@ -169,7 +169,7 @@ def test_an_imprecise_cdf_is_reported_and_not_blamed_on_the_sampler():
     result = audited("normal_inversion", lambda x: special.ndtr(x).round(4), draws=2**20)
     assert result.verdict == "pass"
     assert not [f.check for f in result.findings if f.verdict == "note"]
-    assert "imprecise" in result.sensitivity
+    assert "good only to" in result.sensitivity
 
 
 @pytest.mark.parametrize(("error", "verdict"), [(2e-3, "pass"), (0.02, "inconclusive")])
