@@ -23,6 +23,8 @@ SAMPLE = 100
 def read_array(data: Any, reading: Reading) -> Iterator[np.ndarray]:
     """Read values from Python. The caller's array is never written to."""
     reading.format = "array"
+    if hasattr(type(data), "iloc") and len(data) and data.index.dtype.kind in "iu":
+        reading.first_row_number = float(data.index.min())
     data, precision = _from_tensors(data)
     if precision:
         reading.types = [precision]
@@ -140,8 +142,10 @@ def _from_tensors(data: Any) -> tuple[Any, Precision | None]:
 
 def as_array(data: Any, reading: Reading, where: str = "") -> np.ndarray:
     """A NumPy array with the very same values."""
-    # Arrow and polars would hand a missing value on as NaN, which is a draw.
+    # Arrow, polars and pandas would hand a missing value on as NaN, which is a draw.
     nulls = getattr(data, "null_count", 0)
+    if str(getattr(getattr(data, "dtype", None), "na_value", "")) == "<NA>":
+        nulls = data.isna().any()
     if nulls() if callable(nulls) else nulls:
         raise reading.error(complaint("null"), where)
     if reading.labels and not (reading.width or reading.counted) and isinstance(data, list):
@@ -152,6 +156,8 @@ def as_array(data: Any, reading: Reading, where: str = "") -> np.ndarray:
         raise reading.error(
             f"data must be a path, an array, a list, a Series or a DataFrame, "
             f"not {type(data).__name__}."
+            + ' For values and their counts, give format="counts".'
+            * isinstance(data, Mapping)
         )
     try:
         array = np.asarray(data)

@@ -120,6 +120,9 @@ def to_array(
         labels = [cell.strip() for cell in cells]
         if "" in labels:
             raise reading.error(complaint(""), where(labels.index("")))
+        if reading.spellings and any(len(cell) > 1 and reading.is_run(cell) for cell in labels):
+            reading.remark("each letter was taken as one draw")
+            labels = [one for cell in labels for one in (cell if reading.is_run(cell) else [cell])]
         return np.array(labels, dtype=object)
     values = [number(cell, decimal) for cell in cells]
     kinds = set(map(type, values))

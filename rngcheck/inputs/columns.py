@@ -101,7 +101,9 @@ def _data_columns(
     numeric = [i for i in others if reading.labels or any(map(is_number, columns[i]))]
     if reading.spellings:
         labelled = [i for i in others if 2 * sum(map(reading.is_label, columns[i])) > len(sample)]
-        if len(labelled) == 1:
+        once_each = len(labelled) == 1 and len(set(columns[labelled[0]])) == len(sample)
+        counted = once_each and len(others) == 2 and any(_all_counts(sample, i) for i in others)
+        if len(labelled) == 1 and not counted:
             return labelled
     packed = [i for i in others if _holds_draws(columns[i], reading)]
     if packed and not (len(numeric) == reading.width and set(numeric).isdisjoint(packed)):

@@ -16,7 +16,7 @@ def refuse_dump(head: bytes, reading: Reading) -> None:
     rows = [line.split() for line in head[: 2**13].strip().split(b"\n")[:-1]]
     starts = [row[0].removesuffix(b":") for row in rows[:4] if len(row) > 1]
     if len(starts) == 4 and re.fullmatch(b"0{6,}", starts[0]):
-        for base, step in itertools.product("odxX", (2, 4, 8, 16, 32, 64)):
+        for base, step in itertools.product("odxX", range(2, 65, 2)):
             if starts == [f"{step * i:0{len(starts[0])}{base}}".encode() for i in range(4)]:
                 raise reading.error(
                     f"its lines begin with offsets, as those of od, hexdump and xxd do. {_REMEDY}"

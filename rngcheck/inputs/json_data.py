@@ -89,6 +89,7 @@ def _arrays(
         if value and all(
             k.isdecimal() and not isinstance(v, list | dict) for k, v in value.items()
         ):
+            reading.first_row_number = float(min(value, key=float))
             yield path, list(value.values())
             return
         for key, member in value.items():

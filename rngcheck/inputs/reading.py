@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import unicodedata
 from dataclasses import dataclass, field
@@ -66,7 +67,16 @@ class Reading:
 
     def is_label(self, cell: str) -> bool:
         """Whether the cell is known to be one of the target's labels."""
-        return unicodedata.normalize("NFKC", cell.strip()) in self.spellings
+        cell = unicodedata.normalize("NFKC", cell.strip())
+        return cell in self.spellings or (len(cell) >= 8 and self.is_run(cell))
+
+    def is_run(self, cell: str) -> bool:
+        """Whether the cell is labels of one letter with nothing between them, as in HTTH."""
+        return self._only_letters and self.spellings.issuperset(cell)
+
+    @functools.cached_property
+    def _only_letters(self) -> bool:
+        return max(map(len, self.spellings), default=0) == 1
 
     def remark(self, text: str) -> None:
         """Tell the user, once, of something that was decided for them."""

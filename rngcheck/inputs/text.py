@@ -22,6 +22,8 @@ from rngcheck.inputs.reading import Reading, quoted
 from rngcheck.inputs.separators import split_rows
 
 _NUMPY_SCALAR = re.compile(rb"np\.\w+\(([^()]*)\)|np\.(True|False)_")
+# A factor's levels are no draws. Without its bracket, "reached" is named as a cut.
+_R_EXTRAS = re.compile(R_PREFIX.pattern + rb"|^(?:\d+ )?Levels: .*|\[ (?=reached)", re.MULTILINE)
 _LIST_END = re.compile(rb"[\])}](?:,?\s*dtype=[\w.]+)?\)?;?")
 
 
@@ -95,7 +97,7 @@ def read_flow(text: Text, flow: Flow, reading: Reading) -> Iterator[np.ndarray]:
     if flow.bracketed:
         pieces = _inside_brackets(pieces, reading)
     if flow.prefixed:
-        pieces = ((line, R_PREFIX.sub(b"", piece)) for line, piece in pieces)
+        pieces = ((line, _R_EXTRAS.sub(b"", piece)) for line, piece in pieces)
 
     def parse(piece: bytes) -> np.ndarray | None:
         return None if b'"' in piece else with_pandas(piece.translate(to_lines), column)

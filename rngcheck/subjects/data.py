@@ -8,9 +8,10 @@ from typing import Any, cast
 from rngcheck.core.errors import InputError
 from rngcheck.inputs import Counts, Input
 from rngcheck.subjects.base import Plan, Subject
-from rngcheck.subjects.common.counts_plan import CountsPlan, are_counts
+from rngcheck.subjects.common.counts_plan import CountsPlan
 from rngcheck.subjects.common.data_plan import DataPlan
 from rngcheck.subjects.common.labels import Labels
+from rngcheck.subjects.common.misreadings import misreading
 from rngcheck.subjects.common.naming import label, spec_of, spec_words
 from rngcheck.subjects.common.sizes import asked_draws, battery_draws
 from rngcheck.subjects.common.target import find_target
@@ -51,11 +52,8 @@ class DataSubject(Subject):
             if self.input.counted:
                 return CountsPlan(cast(Counts, source), target, options, encode)
             plan = DataPlan(source, target, options, encode)
-            if self.input.column is None and are_counts(plan.head, source, target):
-                raise InputError(
-                    f"{self.input.name}: this looks like a table of values and their counts. Give "
-                    f"--format counts; or if it does hold draws, name their column with --column."
-                )
+            if self.input.column is None and (instead := misreading(plan.head, source, target)):
+                raise InputError(f"{self.input.name}: {instead}")
             return plan
         except BaseException:
             source.close()

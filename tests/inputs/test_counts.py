@@ -154,3 +154,28 @@ def test_counts_that_are_given_as_draws_are_refused(tmp_path, law, counts):
 def test_numbered_draws_are_not_taken_for_counts(tmp_path):
     draws = pd.Series(np.random.default_rng(1).integers(256, size=256), name="count")
     assert audit(saved(tmp_path, draws.to_csv()), "randint(0, 256)").passed
+
+
+@pytest.mark.parametrize("name", ["uniq.txt", "R table.txt", "object.json", "pandas.csv"])
+def test_each_form_of_counts_is_refused_as_draws(tmp_path, name):
+    for data in (saved(tmp_path, FORMS[name], name), SERIES):
+        with pytest.raises(InputError, match="--format counts"):
+            audit(data, "randint(1, 7)")
+
+
+def test_counts_of_labels_are_refused_as_draws(tmp_path):
+    with pytest.raises(InputError, match="--format counts"):
+        audit(saved(tmp_path, "side,count\nH,510\nT,490\n"), {"H": 1, "T": 1})
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_table_gets_the_p_values_of_its_draws(seed):
+    rng = np.random.default_rng(seed)
+    mean, n = 10 ** rng.uniform(-1, 3), int(10 ** rng.uniform(2.5, 4.5))
+    draws, law = rng.poisson(mean, n), f"poisson({mean})"
+    table = audited(collections.Counter(draws.tolist()), law)
+    listed = {f.check: f.p_value for f in audit(draws, law).subjects[0].findings}
+    assert table.verdict == "pass"
+    for finding in table.findings:
+        if finding.check in ("ks", "tails", "cells"):
+            assert finding.p_value == pytest.approx(listed[finding.check])

@@ -63,6 +63,7 @@ def test_rows_columns_and_labels():
         ([[1, 2], [3]], "differ in length"),
         (np.ma.array([1, 2], mask=[0, 1]), "masked"),
         (DRAWS.reshape(-1, 3), "3 columns"),
+        (pd.Series([0.5, None], dtype="Float64"), "missing value"),
         ({"x": [1]}, "not dict"),
         (iter([1]), "not list_iterator"),
     ],

@@ -155,7 +155,18 @@ def test_a_run_of_decimal_digits(tmp_path):
         assert read(saved(tmp_path, text), words=True)[0].tolist() == digits
     in_fives = " ".join(run[i : i + 5] for i in range(0, 3000, 5))
     assert read(saved(tmp_path, in_fives), format="digits")[0].tolist() == digits
+    with pytest.raises(InputError, match="--format digits"):
+        audit(saved(tmp_path, in_fives), "randint(0, 10)")
     assert audit(saved(tmp_path, run), "randint(0, 10)").passed
+
+
+def test_runs_of_letters_and_rs_factors(tmp_path):
+    tosses = RNG.choice(list("HT"), 150).tolist()
+    factor = wrapped(20, prefix="[{i}] ", cells=tosses) + "Levels: H T\n"
+    for text in ("".join(tosses), "toss\n" + wrapped(49, "", cells=tosses), factor):
+        assert read(saved(tmp_path, text), labels=frozenset("HT"))[0].tolist() == tosses
+    with pytest.raises(InputError, match="left values out"):
+        read(saved(tmp_path, '[1] 0.1 0.2\n [ reached getOption("max.print") -- omitted 5 ]\n'))
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Judges a table of counts, and tells one that was given as draws."""
+"""Judges a table of counts."""
 
 from __future__ import annotations
 
@@ -9,14 +9,12 @@ import numpy as np
 
 from rngcheck.checks.base import Block
 from rngcheck.checks.calls import Calls
-from rngcheck.inputs import Counts, Source
-from rngcheck.numerics.bounds import dkw_distance
+from rngcheck.inputs import Counts
 from rngcheck.subjects.common.data_plan import DataPlan, Encode
 from rngcheck.subjects.common.sizes import asked_draws, battery_draws
 from rngcheck.subjects.options import Options
 from rngcheck.targets.base import Target
 from rngcheck.targets.law import Law
-from rngcheck.targets.table import CategoricalLaw
 
 _ALL_DEALT = 2**22
 _MOST_DEALT = 2**26
@@ -74,21 +72,3 @@ class CountsPlan(DataPlan):
         asked = asked_draws(self.options, self.target) or 0
         most = max(_MOST_DEALT // self.target.cost, battery_draws(self.options, self.target), asked)
         return min(self.source.total, self.options.draws or most)
-
-
-def are_counts(values: np.ndarray, source: Source, target: Target) -> bool:
-    """Whether what passed for row numbers spans the law's values, and these cannot be its draws."""
-    first = source.first_row_number
-    if first is None or not isinstance(target, Law) or isinstance(target, CategoricalLaw):
-        return False
-    if not (target.discrete and values.size and values.dtype.kind in "iu" and values.min() >= 0):
-        return False
-    last, (low, high) = first + values.size - 1, target.support
-    below, above = target.tails(np.array([first - 1.0, last - 1.0, last]))
-    if first < low or last > high or below[0] + above[2] > 0.1 or above[1] < 1e-12:
-        return False
-    x, seen = np.unique(values.astype(float), return_counts=True)
-    gap = abs(np.cumsum(seen) / values.size - target.tails(x)[0]).max()
-    gap = max(gap, target.tails(x[:1] - 1)[0][0])
-    outside = x[0] < low or target.tails(x[-1:] - 1)[1][0] < 1e-12
-    return bool(outside or gap > dkw_distance(1e-9, values.size))
