@@ -1,4 +1,4 @@
-"""Sound estimators."""
+"""Sound estimators. Where a sum has a known law, it is drawn at once."""
 
 import math
 
@@ -17,8 +17,8 @@ def case(estimator, value):
 
 
 def skewed_mean(rng, n):
-    x = rng.standard_exponential(n)
-    return x.mean(), math.sqrt(x.var(ddof=1) / n)
+    mean = rng.gamma(n) / n
+    return mean, mean / math.sqrt(n)
 
 
 def reciprocal_of_a_share(rng, n):
@@ -26,7 +26,28 @@ def reciprocal_of_a_share(rng, n):
     return (1 / p, math.sqrt(p * (1 - p) / n) / p**2) if p else (math.inf, math.inf)
 
 
+def share(chance):
+    def estimate(rng, n):
+        p = rng.binomial(n, chance) / n
+        return p, math.sqrt(p * (1 - p) / n)
+
+    return estimate
+
+
+def mean_of(draw):
+    def estimate(rng, n):
+        x = draw(rng, n)
+        mean = x.sum() / n
+        return mean, math.sqrt((x @ x / n - mean**2) / (n - 1))
+
+    return estimate
+
+
 CASES = {
     "mean of exponentials": case(skewed_mean, 1),
     "delta method": case(reciprocal_of_a_share, 4),
+    "an event in one run of 10": case(share(1e-4), 1e-4),
+    "an event 5 times a run": case(share(5e-3), 5e-3),
+    "mean of lognormals": case(mean_of(lambda rng, n: rng.lognormal(0, 3, n)), math.exp(4.5)),
+    "infinite variance": case(mean_of(lambda rng, n: rng.pareto(1.2, n)), 5),
 }

@@ -3,18 +3,28 @@
 from __future__ import annotations
 
 import math
+from typing import Any
+
+import numpy as np
 
 from rngcheck.core.errors import InputError
 from rngcheck.core.parameters import whole
 from rngcheck.targets.base import Target
+from rngcheck.targets.weights import read_inclusion, read_weights
 
 LONGEST = 10_000
 
 
 class Arrangement(Target):
-    """k different items out of n, each choice as likely as any other. Order counts if `ordered`."""
+    """k different items out of n. Order counts if `ordered`.
+
+    Each choice is as likely as any other, unless there are `weights` for drawing the items one at a
+    time, or each item's chance of `inclusion`.
+    """
 
     family = "arrangements"
+    weights: np.ndarray | None = None
+    inclusion: np.ndarray | None = None
 
     def __init__(self, name: str, n: int, k: int, ordered: bool, start: int | None) -> None:
         self.name, self.n, self.k, self.ordered = name, n, k, ordered
@@ -28,6 +38,15 @@ class Arrangement(Target):
         return self.k == self.n
 
     @property
+    def unequal(self) -> np.ndarray | None:
+        """The weights, in whichever meaning they were given."""
+        return self.inclusion if self.weights is None else self.weights
+
+    @property
+    def uniform(self) -> bool:
+        return self.unequal is None
+
+    @property
     def outcomes(self) -> int:
         """How many different draws there are."""
         return (math.perm if self.ordered else math.comb)(self.n, self.k)
@@ -39,10 +58,20 @@ def permutation(n: int, start: int | None = None) -> Target:
     return Arrangement(f"permutation(n={n})", n, n, True, start)
 
 
-def subset(n: int, k: int, ordered: bool = False, start: int | None = None) -> Target:
-    """A uniform choice of k items out of n, in any order, or if `ordered` in a uniform one.
+def subset(
+    n: int,
+    k: int,
+    ordered: bool = False,
+    start: int | None = None,
+    *,
+    weights: Any = None,
+    inclusion: Any = None,
+) -> Target:
+    """A choice of k items out of n: uniform, by `weights`, or with given chances of `inclusion`.
 
-    The items are numbered from `start`: by default from 0 or from 1.
+    With `weights` the items are drawn one at a time, each in proportion among those that are left.
+    Either is a list, or the name of a .npy file. The items may come in any order, or if `ordered`
+    in that of their drawing. They are numbered from `start`: by default from 0 or from 1.
     """
     n = whole("n", n, 2, 2**52)
     k = whole("k", k, 1, min(n, LONGEST))
@@ -52,5 +81,18 @@ def subset(n: int, k: int, ordered: bool = False, start: int | None = None) -> T
         raise InputError(
             f"there is only one subset of all {n} items. For their order, use permutation(n={n})."
         )
-    name = f"subset(n={n}, k={k}{', ordered=True' if ordered else ''})"
-    return Arrangement(name, n, k, ordered, start)
+    if inclusion is not None and (ordered or weights is not None):
+        other = "ordered" if weights is None else "weights"
+        raise InputError(
+            f"inclusion says only how often each item is chosen. Leave out {other}, or it."
+        )
+    target = Arrangement("", n, k, ordered, start)
+    words = [f"n={n}", f"k={k}", *["ordered=True"] * ordered]
+    if weights is not None:
+        target.weights = read_weights(weights, n, k)
+        words.append("weights=[...]")
+    if inclusion is not None:
+        target.inclusion = read_inclusion(inclusion, n, k)
+        words.append("inclusion=[...]")
+    target.name = f"subset({', '.join(words)})"
+    return target

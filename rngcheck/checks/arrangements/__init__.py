@@ -14,7 +14,9 @@ from rngcheck.checks.arrangements.parity import Parity
 from rngcheck.checks.arrangements.previous_draw import PreviousDraw
 from rngcheck.checks.arrangements.repeated_draws import RepeatedDraws
 from rngcheck.checks.arrangements.rises import Rises
+from rngcheck.checks.arrangements.stated_inclusion import StatedInclusion
 from rngcheck.checks.arrangements.validity import Validity
+from rngcheck.checks.arrangements.weights import Weights
 from rngcheck.checks.arrangements.whole_law import WholeLaw
 
 __all__ = ["CHECKS", "prepare"]
@@ -23,6 +25,8 @@ CHECKS = (
     Validity,
     ItemByPosition,
     Inclusion,
+    Weights,
+    StatedInclusion,
     Cycles,
     FixedPoints,
     Parity,

@@ -26,7 +26,7 @@ class Adjacency(Counted):
     noun = "pairs of neighbours"
 
     @classmethod
-    def applies(cls, context: Arrangements) -> bool:
+    def suits(cls, context: Arrangements) -> bool:
         return context.k > 1
 
     def law(self) -> np.ndarray:

@@ -20,7 +20,7 @@ class Cycles(Counted):
     noun = "cycles"
 
     @classmethod
-    def applies(cls, context: Arrangements) -> bool:
+    def suits(cls, context: Arrangements) -> bool:
         return context.target.shuffle
 
     def law(self) -> np.ndarray:

@@ -20,7 +20,7 @@ class FixedPoints(Counted):
     noun = "fixed points"
 
     @classmethod
-    def applies(cls, context: Arrangements) -> bool:
+    def suits(cls, context: Arrangements) -> bool:
         return context.target.shuffle
 
     def law(self) -> np.ndarray:

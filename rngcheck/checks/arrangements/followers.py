@@ -27,7 +27,7 @@ class Followers(ArrangementCheck):
     name = "followers"
 
     @classmethod
-    def applies(cls, context: Arrangements) -> bool:
+    def suits(cls, context: Arrangements) -> bool:
         return context.target.shuffle
 
     def observe(self, block: Block) -> Tally:

@@ -20,7 +20,7 @@ class Halves(Counted):
     noun = "items from the lower half"
 
     @classmethod
-    def applies(cls, context: Arrangements) -> bool:
+    def suits(cls, context: Arrangements) -> bool:
         return 1 < context.k < context.n
 
     def law(self) -> np.ndarray:

@@ -6,12 +6,11 @@ import numpy as np
 
 from rngcheck.checks.arrangements.common.context import Arrangements, Block
 from rngcheck.checks.arrangements.common.counted import ArrangementCheck
-from rngcheck.checks.arrangements.common.evidence import Evidence, chi_square, clearest
+from rngcheck.checks.arrangements.common.evidence import Evidence, came_up, chi_square, clearest
 from rngcheck.checks.arrangements.common.prefixes import Prefixes
 from rngcheck.checks.tally import Tally
 from rngcheck.core.plots import Plot, layer
 from rngcheck.core.records import Finding
-from rngcheck.core.wording import count
 from rngcheck.numerics.bounds import bonferroni
 from rngcheck.numerics.multinomial import fit_in_turn
 from rngcheck.numerics.urns import urn_two_sided
@@ -38,7 +37,7 @@ class Inclusion(ArrangementCheck):
         self.prefixes = Prefixes(context.n, context.k)
 
     @classmethod
-    def applies(cls, context: Arrangements) -> bool:
+    def suits(cls, context: Arrangements) -> bool:
         return not context.target.shuffle
 
     def observe(self, block: Block) -> Tally:
@@ -59,7 +58,7 @@ class Inclusion(ArrangementCheck):
         draws, context = self.valid_draws(tally), self.context
         part, at_an_end = self._worst_part(tally, draws)
         p_prefix, cut, seen, expected = self.prefixes.worst(tally["fine"], draws)
-        tests = [part, Evidence(p_prefix, _came_up(context.items(0, cut), seen, expected))]
+        tests = [part, Evidence(p_prefix, came_up(context.items(0, cut), seen, expected))]
         if "by_rank" in tally:
             tests.append(self._together(tally["by_rank"], draws))
         p_value, fault = clearest(tests, threshold)
@@ -104,7 +103,7 @@ class Inclusion(ArrangementCheck):
             remainder, modulus = classes[i - low.size]
             which = f"items that leave {(remainder + context.start) % modulus} modulo {modulus}"
         at_an_end = i < low.size and high[i] - low[i] == 1 and low[i] in (0, n - 1)
-        return Evidence(p_value, _came_up(which, seen[i], draws * k * (marked[i] / n))), at_an_end
+        return Evidence(p_value, came_up(which, seen[i], draws * k * (marked[i] / n))), at_an_end
 
     def _plot(self, chances: np.ndarray) -> Plot:
         context = self.context
@@ -113,7 +112,3 @@ class Inclusion(ArrangementCheck):
             layer("hline", "expected", "k / n", y=[context.k / context.n]),
         )
         return Plot("How often each item is chosen", "item", "chance", layers, overview=True)
-
-
-def _came_up(which: str, seen: int, expected: float) -> str:
-    return f"{which} came up {count(seen)} times, where {count(expected)} were expected"

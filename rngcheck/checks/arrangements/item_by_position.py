@@ -40,7 +40,7 @@ class ItemByPosition(ArrangementCheck):
         self.prefixes = Prefixes(context.n, 1)
 
     @classmethod
-    def applies(cls, context: Arrangements) -> bool:
+    def suits(cls, context: Arrangements) -> bool:
         return context.target.ordered
 
     def observe(self, block: Block) -> Tally:

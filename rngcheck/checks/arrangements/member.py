@@ -27,7 +27,7 @@ class Member(Nested):
 
     @classmethod
     def applies(cls, context: Arrangements) -> bool:
-        return context.n > CELLS and not context.target.shuffle
+        return context.target.uniform and context.n > CELLS and not context.target.shuffle
 
     @lazy
     def law(self) -> Law:

@@ -24,7 +24,7 @@ class PairOrder(ArrangementCheck):
     name = "pair-order"
 
     @classmethod
-    def applies(cls, context: Arrangements) -> bool:
+    def suits(cls, context: Arrangements) -> bool:
         return context.target.shuffle
 
     def observe(self, block: Block) -> Tally:

@@ -19,7 +19,7 @@ class Parity(ArrangementCheck):
     name = "parity"
 
     @classmethod
-    def applies(cls, context: Arrangements) -> bool:
+    def suits(cls, context: Arrangements) -> bool:
         return context.target.shuffle
 
     def observe(self, block: Block) -> Tally:

@@ -7,13 +7,16 @@ import math
 
 import numpy as np
 
-from rngcheck.checks.arrangements.common.context import Block
+from rngcheck.checks.arrangements.common.context import Arrangements, Block
 from rngcheck.checks.arrangements.common.counted import Counted, fixed_point_law, hypergeometric_law
+from rngcheck.checks.base import Skip
 from rngcheck.checks.tally import Tally
 from rngcheck.core.records import Finding
+from rngcheck.core.wording import number
 
 # Evidence this strong of dependence, whatever the law, makes it more than a symptom.
 _CONFIRMED = 1e-4
+_HINT = "Does each draw start from the one before, or from what that left over?"
 
 
 class PreviousDraw(Counted):
@@ -24,11 +27,16 @@ class PreviousDraw(Counted):
     whatever the earlier draw was, so the counts are independent. The law is judged by an exact
     chi-square, and the mean by Chernoff's bound. Where the draws have a wrong law, the failure
     stands only if pairs of neighbours also match differently once their second draws are exchanged.
+    Weighted draws are judged by that alone, with Hoeffding's bound.
     """
 
     name = "previous-draw"
     noun = "matches with the draw before"
     of_order = True
+
+    @classmethod
+    def applies(cls, context: Arrangements) -> bool:
+        return True
 
     def law(self) -> np.ndarray:
         n, k = self.context.n, self.context.k
@@ -38,15 +46,28 @@ class PreviousDraw(Counted):
         return self._matches(block.items[1:], block.items[:-1])
 
     def hint(self, counts: np.ndarray, excess: float) -> str:
-        return "Does each draw start from the one before, or from what that left over?"
+        return _HINT
 
     def observe(self, block: Block) -> Tally:
-        return super().observe(block) | self._exchanged(block)
+        counts = super().observe(block) if self.context.target.uniform else {}
+        return counts | self._exchanged(block)
 
     def judge(self, tally: Tally, threshold: float) -> Finding:
-        found = super().judge(tally, threshold)
+        found = (super().judge if self.context.target.uniform else self._weighted)(tally, threshold)
         confirmed = _any_law(tally) <= _CONFIRMED
         return dataclasses.replace(found, details=found.details | {"under_any_law": confirmed})
+
+    def _weighted(self, tally: Tally, threshold: float) -> Finding:
+        if not tally.get("pairs"):
+            raise Skip("too few of the draws are valid")
+        near, far = tally["near"] / tally["pairs"], tally["far"] / tally["pairs"]
+        means = (
+            f"the {self.noun} average {number(near, abs(near - far))}, "
+            f"against {number(far, abs(near - far))} with a distant draw"
+        )
+        return self.decide(
+            _any_law(tally), threshold, fine=means, fault=means, hint=_HINT, statistic=near
+        )
 
     def _matches(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         if self.context.target.shuffle:

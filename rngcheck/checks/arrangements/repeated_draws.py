@@ -24,7 +24,7 @@ class RepeatedDraws(ArrangementCheck):
     of_order = True
 
     @classmethod
-    def applies(cls, context: Arrangements) -> bool:
+    def suits(cls, context: Arrangements) -> bool:
         return not WholeLaw.applies(context)
 
     def observe(self, block: Block) -> Tally:

@@ -20,7 +20,7 @@ class Rises(Counted):
     noun = "rises"
 
     @classmethod
-    def applies(cls, context: Arrangements) -> bool:
+    def suits(cls, context: Arrangements) -> bool:
         return context.target.ordered and context.k > 1
 
     def law(self) -> np.ndarray:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from rngcheck.checks.arrangements.common.context import Block
+from rngcheck.checks.arrangements.common.context import Arrangements, Block
 from rngcheck.checks.arrangements.common.counted import ArrangementCheck
 from rngcheck.checks.rows import row_text
 from rngcheck.checks.tally import First, Tally
@@ -16,12 +16,16 @@ class Validity(ArrangementCheck):
     """Is every draw made of different items, all within range?
 
     The answer is exact: one invalid draw fails. Items are numbered from 0 or from 1, unless the
-    target says which, and never both ways: the rarer of 0 and n is the one at fault.
-    The other checks leave invalid draws out.
+    target says which, and never both ways: the rarer of 0 and n is the one at fault. An item of
+    weight 0 is never valid. The other checks leave invalid draws out.
     """
 
     name = "validity"
     weight = 0.0
+
+    @classmethod
+    def applies(cls, context: Arrangements) -> bool:
+        return True
 
     def observe(self, block: Block) -> Tally:
         values, invalid = block.calls.values, np.flatnonzero(~block.valid)
@@ -63,8 +67,12 @@ class Validity(ArrangementCheck):
         row, strange = block.calls.values[index], block.strange[index]
         where = self._where(block, index)
         if strange.any():
+            stray, start = row[strange][0], self.context.start
+            if start <= stray < start + self.context.n and stray % 1 == 0:
+                bug = "Can its key tie with another's, or is the target's start wrong?"
+                return f"{where}, but item {int(stray)} has no chance of being drawn", bug
             items = self.context.items(0, self.context.n)
-            fault = f"{where}, and {row[strange][0]} is not one of the {items}"
+            fault = f"{where}, and {stray} is not one of the {items}"
             return fault, "Is a bound off by one, or is the target's n or start wrong?"
         values, counts = np.unique(row % self.context.n, return_counts=True)
         twice = row[row % self.context.n == values[counts.argmax()]][0]

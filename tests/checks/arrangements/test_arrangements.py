@@ -45,7 +45,7 @@ def sometimes(share, sound, change):
 
 @pytest.mark.parametrize("items", [2, 3, 8, 52, 300])
 def test_numpy_permutation_passes(items):
-    assert_passes(lambda rng: rng.permutation(items), f"permutation(n={items})")
+    assert_passes(lambda rng: rng.permutation(items), f"permutation(n={items})", draws=2048)
 
 
 @pytest.mark.parametrize(("items", "k"), [(2, 1), (6, 3), (40, 38), (1000, 10), (2**40, 5)])
@@ -181,6 +181,8 @@ FAULTS = {
         lambda rng, n: (rng.integers(0, 2**16, (n, 1)) / 2**16 * 10**7).astype(int),
         "subset(n=10**7, k=1)",
     ),
+    "weights": (subsets(6, 2), "subset(n=6, k=2, weights=[5, 5, 5, 5, 5, 6])"),
+    "stated-inclusion": (subsets(4, 2), "subset(n=4, k=2, inclusion=[0.48, 0.5, 0.5, 0.52])"),
     "whole-law": (one_subset_too_rare, "subset(n=9, k=3)"),
     "repeated-draws": (small_seeds, "permutation(n=30)"),
     "previous-draw": (carried_over, "permutation(n=12)"),

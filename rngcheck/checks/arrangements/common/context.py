@@ -9,18 +9,21 @@ from typing import Any
 import numpy as np
 
 from rngcheck.checks.arrangements.common.causes import cause_of, reviewed
-from rngcheck.checks.arrangements.common.prefixes import Prefixes
+from rngcheck.checks.arrangements.common.prefixes import Prefixes, item_margin
 from rngcheck.checks.base import lazy
 from rngcheck.checks.calls import Calls, Context, Setting
 from rngcheck.core.records import Finding
 from rngcheck.core.wording import at_least
 from rngcheck.targets.arrangements import Arrangement
+from rngcheck.targets.weights import SLACK
 
 CELLS = 64
 # The least share of alpha that the test behind the stated power gets at the last look.
 _POWER_SHARE = 1 / 32
-# Fewer sightings of an end than this may be strays, and do not settle the numbering.
-_SETTLED = 8
+SETTLED = 8
+"""Fewer sightings of an end than this may be strays, and do not settle the numbering."""
+# The log of the odds by which weights must favour items numbered from 1.
+_DECISIVE = 20
 
 
 def cell_edges(n: int) -> np.ndarray:
@@ -47,13 +50,17 @@ class Arrangements(Context):
         self.n, self.k = self.target.n, self.target.k
         self.edges = cell_edges(self.n)
         zeros, tops = (int(np.count_nonzero(setting.pilot == end)) for end in (0, self.n))
-        self.start = int(tops > zeros) if self.target.start is None else self.target.start
+        from_one = tops > zeros if zeros or tops else self._weighs_from_one()
+        self.start = int(from_one) if self.target.start is None else self.target.start
         # The pilot of a few items out of many may hold neither 0 nor n. Reading the one as the
         # other is then right for either numbering.
-        self.wraps = self.target.start is None and max(zeros, tops) < _SETTLED
+        self.wraps = self.target.start is None and max(zeros, tops) < SETTLED
 
     @classmethod
     def draws_to_detect(cls, error: float, alpha: float, target: Any) -> int:
+        if not target.uniform:
+            margin = item_margin(target, alpha * _POWER_SHARE)
+            return max(cls.least_draws, math.ceil((margin / (error - SLACK)) ** 2))
         prefixes = Prefixes(target.n, 1 if target.ordered else target.k)
         needed = (prefixes.margin(alpha * _POWER_SHARE) / (error - prefixes.unseen)) ** 2
         return max(cls.least_draws, math.ceil(needed))
@@ -84,6 +91,15 @@ class Arrangements(Context):
         """Name a run of items by the numbers that the subject gives them."""
         return span("item", low + self.start, high + self.start)
 
+    def _weighs_from_one(self) -> bool:
+        """Whether items that could be numbered either way are far likelier if they are from 1."""
+        weights, pilot = self.target.unequal, self.setting.pilot
+        if weights is None:
+            return False
+        items = pilot[(pilot >= 1) & (pilot < self.n)].astype(np.int64)
+        logs = np.log(np.maximum(weights, 1e-300))
+        return bool((logs[items - 1] - logs[items]).sum() > _DECISIVE)
+
     def _constant(self) -> bool:
         return bool((self.setting.pilot == self.setting.pilot[:1]).all())
 
@@ -101,6 +117,8 @@ class Block:
         if context.wraps:
             items[whole == (0 if context.start else n)] %= n
         self.strange = (whole != values) | (items < 0) | (items >= n)
+        if (weights := context.target.unequal) is not None:
+            self.strange |= weights[items.clip(0, n - 1)] == 0
         rising = np.sort(items, axis=1)
         self.valid = ~(self.strange.any(axis=1) | (rising[:, 1:] == rising[:, :-1]).any(axis=1))
         keep = slice(None) if self.valid.all() else self.valid

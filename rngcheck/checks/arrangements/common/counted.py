@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from rngcheck.checks.arrangements.common.context import Arrangements, Block
-from rngcheck.checks.arrangements.common.evidence import Evidence, clearest
+from rngcheck.checks.arrangements.common.evidence import Evidence, clearest, figures
 from rngcheck.checks.base import Check, Skip, lazy
 from rngcheck.checks.tally import Tally
 from rngcheck.core.plots import Plot, layer
@@ -20,6 +20,15 @@ from rngcheck.numerics.multinomial import fit_by_scale, worst_fit
 
 class ArrangementCheck(Check):
     context: Arrangements
+
+    @classmethod
+    def applies(cls, context: Arrangements) -> bool:
+        return context.target.uniform and cls.suits(context)
+
+    @classmethod
+    def suits(cls, context: Arrangements) -> bool:
+        """Whether the question means anything for this kind of uniform draw."""
+        return True
 
     def rng(self) -> np.random.Generator:
         """The check's own randomisation."""
@@ -70,9 +79,9 @@ class Counted(ArrangementCheck):
         apart = abs(mean - expected) if 2 * p_mean <= threshold else np.inf
         means = f"{average} {number(mean, apart)}, against {number(expected, apart)}"
         misfit = (
-            f"the number of {self.noun} in a draw "
+            f"the number of {self.noun} "
             f"{'fits its law too well' if fit.even else 'has the wrong law'}: "
-            f"chi-square is {fit.statistic:,.0f} on {fit.freedom:,} degrees of freedom"
+            f"{figures(fit)}"
         )
         p_value, fault = clearest([Evidence(p_mean, means), Evidence(p_law, misfit)], threshold)
         if np.count_nonzero(counts) == 1:
@@ -97,7 +106,7 @@ class Counted(ArrangementCheck):
             layer("bars", "seen", "seen", shown, counts[shown]),
             layer("points", "expected", "expected", shown, expected[shown]),
         )
-        return Plot(f"{self.noun.capitalize()} in a draw", self.noun, "draws", layers)
+        return Plot(self.noun.capitalize(), self.noun, "draws", layers)
 
 
 def fixed_point_law(n: int) -> np.ndarray:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from rngcheck.core.wording import count, plural
 from rngcheck.numerics.multinomial import Fit
 
 
@@ -25,6 +26,13 @@ def clearest(tests: list[Evidence], threshold: float) -> Evidence:
 
 def chi_square(what: str, fit: Fit) -> Evidence:
     """A chi-square's verdict on some counts, with the p-value that it holds."""
-    how = "too even to be independent" if fit.even else "too uneven"
-    figures = f"chi-square is {fit.statistic:,.0f} on {fit.freedom:,} degrees of freedom"
-    return Evidence(fit.p_value, f"{what} are {how}: {figures}")
+    how = "too even to be independent" if fit.even else "too far from their law"
+    return Evidence(fit.p_value, f"{what} are {how}: {figures(fit)}")
+
+
+def figures(fit: Fit) -> str:
+    return f"chi-square is {count(fit.statistic)} on {plural(fit.freedom, 'degree')} of freedom"
+
+
+def came_up(which: str, seen: int, expected: float) -> str:
+    return f"{which} came up {count(seen)} times, where {count(expected)} were expected"

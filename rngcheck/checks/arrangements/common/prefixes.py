@@ -1,4 +1,4 @@
-"""The CDF of the items, on a fine grid: the test that a pass's stated power comes from."""
+"""The tests that a pass's stated power comes from, and the errors that they expose."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import numpy as np
 from rngcheck.numerics.bounds import bonferroni
 from rngcheck.numerics.power import MISS
 from rngcheck.numerics.urns import urn_two_sided
+from rngcheck.targets.arrangements import Arrangement
 
 MOST_CUTS = 2**15
 
@@ -42,3 +43,16 @@ class Prefixes:
 
     def exposed(self, draws: int, threshold: float) -> float:
         return self.margin(threshold) / math.sqrt(draws) + self.unseen
+
+
+def item_margin(target: Arrangement, threshold: float) -> float:
+    """The like of `Prefixes.margin` for one item of a weighted subset.
+
+    Successive draws are compared with a second sample, which doubles the variance and, since an
+    item's count is bounded as one that could be half of both samples, the critical value again.
+    """
+    # A weighted shuffle is judged by its positions, of which fewer than 1,024 cells are kept.
+    critical, miss = math.log(2 * max(target.n, 1024) / threshold), math.log(1 / MISS)
+    if target.weights is None:
+        return math.sqrt(critical / 2) + math.sqrt(miss / 2)
+    return math.sqrt(2 * critical) + math.sqrt(miss)
