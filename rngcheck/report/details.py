@@ -14,7 +14,7 @@ from rngcheck.report.summary import shown
 
 MOST_ROWS = 200
 
-_SHOWN_ELSEWHERE = ("traceback", "input", "doubt", "remark")
+_SHOWN_ELSEWHERE = ("traceback", "input", "doubt", "remark", "switches", "regions")
 _NAMES = {"rng": "called with", "ess": "effective draws", "rhat": "R-hat", "r_hat": "R-hat"}
 _WAYS = {
     "numpy": "a NumPy Generator",
