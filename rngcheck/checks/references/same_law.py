@@ -87,7 +87,7 @@ class SameLaw(Comparison):
         context, found = self.context, []
         for counts in counted[: len(context.columns)]:
             scale, cells = context.scales[counts.name], np.diff(counts.theirs)
-            cells[scale.edges.searchsorted(scale.atoms)] = 0
+            cells[scale.whole] = 0
             widest = (cells.max() + 3 * cells.max() ** 0.5) / counts.draws
             each = threshold * _GAP_SHARE / len(counted) / counts.edges.size
             sampling = math.sqrt(2) * exposed_error(counts.draws, each) + widest

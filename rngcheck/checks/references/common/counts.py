@@ -142,7 +142,10 @@ class Counts:
         else:
             where = _among([text for code, text in self.labels.items() if low < code <= high])
         seen = plural(int(ours), "draw")
-        return f"{self.name} is {where} in {seen}, against {theirs:,} of the reference's"
+        found = f"{self.name} is {where} in {seen}"
+        if self.name == "the value":
+            found = f"{seen} {'is' if ours == 1 else 'are'} {where}"
+        return f"{found}, against {theirs:,} of the reference's"
 
 
 def _among(labels: list[str]) -> str:

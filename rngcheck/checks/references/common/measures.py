@@ -23,12 +23,13 @@ class Measure:
 class Scale:
     """The `edges` of a measure.
 
-    `atoms` are its heavy values that rounding confuses with no other. `blur` is the largest share
-    of the rest of the law that lies within rounding of one value.
+    `whole` marks the cells around each repeated value that rounding confuses with no other, within
+    which nothing can be wrong. `blur` is the largest share of the rest of the law that lies within
+    rounding of one value.
     """
 
     edges: np.ndarray
-    atoms: np.ndarray
+    whole: np.ndarray
     blur: float
 
 
@@ -42,7 +43,7 @@ def cut(measure: Measure, cells: int) -> Scale:
     order = order[np.isfinite(measure.values[order])]
     x, error = measure.values[order], measure.error[order]
     if not x.size:
-        return Scale(np.zeros(1), np.zeros(0), 1.0)
+        return Scale(np.zeros(1), np.zeros(2, bool), 1.0)
     outer = np.geomspace(1, x.size, 64).astype(int) - 1
     at = np.unique([*np.arange(cells) * x.size // cells, *outer, *(x.size - 1 - outer)])
     value, reach = x[at], 2 * error[at]
@@ -68,4 +69,8 @@ def cut(measure: Measure, cells: int) -> Scale:
     most = float(np.maximum(rest[last] - rest[start], rest[stop] - rest[first]).max())
     blur = max(most - 1, 0.0)
     every = np.unique(np.nan_to_num(np.concatenate(edges)))
-    return Scale(every, np.unique(value[atom]), (blur + 3 * blur**0.5) / x.size)
+    opened, closed = (
+        np.bincount(every.searchsorted(ends[atom]) + past, minlength=every.size + 2)
+        for past, ends in enumerate((value - reach, value + reach))
+    )
+    return Scale(every, (opened - closed).cumsum()[:-1] > 0, (blur + 3 * blur**0.5) / x.size)
