@@ -1,0 +1,1 @@
+"""The user's side of a Markov chain: its states, exact starts, model, step and fit."""
