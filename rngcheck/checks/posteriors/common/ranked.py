@@ -1,0 +1,57 @@
+"""The shape of a check on ranks."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from rngcheck.checks.base import Check, Skip
+from rngcheck.checks.posteriors.common.context import Block, Posteriors
+from rngcheck.checks.tally import Tally
+from rngcheck.numerics.power import MISS
+
+_INFORMATIVE = 0.1
+
+
+class RankCheck(Check):
+    context: Posteriors
+
+    def observe(self, block: Block) -> Tally:
+        return block.summary
+
+    def totals(self, tally: Tally) -> tuple[int, np.ndarray]:
+        """The number of fits, and how far each statistic's ranks may be from uniform."""
+        if not tally.get("fits"):
+            raise Skip("no fit gave draws")
+        return tally["fits"], tally["allowances"] / tally["fits"] + self.context.allowed
+
+    def worst(self, p_values: np.ndarray, strength: np.ndarray, threshold: float) -> int:
+        """The statistic to report. A fault that shows in a parameter is told of that parameter."""
+        failing = np.flatnonzero(p_values[: self.context.statistics.width] <= threshold)
+        if failing.size:
+            return int(failing[strength[failing].argmax()])
+        return int(np.lexsort((-strength, p_values))[0])
+
+    def described(self, tally: Tally, at: int) -> dict[str, Any]:
+        """The details that every finding on ranks has."""
+        statistics, n = self.context.statistics, tally["fits"]
+        means, squares, noise = tally["centres"] / n
+        # The draws' centre varies between fits by no more than their own noise explains.
+        deaf = (squares - means**2 < 2 * noise) & (noise < 0.1 * statistics.explained)
+        deaf &= statistics.explained > _INFORMATIVE
+        details = {
+            "of": self.context.names[at],
+            "parameter": at < statistics.width,
+            "effective_draws": n / tally["inverse_sizes"],
+        }
+        ignoring = [statistics.names[j] for j in np.flatnonzero(deaf)]
+        return details | ({"ignoring": ignoring} if ignoring else {})
+
+
+def exposed_mean(n: int, variance: float, step: float, threshold: float) -> float:
+    """The shift in the mean of a score in [0, 1] that is found, by Bernstein's and Hoeffding's bounds."""
+    log = math.log(2 / threshold)
+    limit = step * log / (3 * n) + math.sqrt((step * log / (3 * n)) ** 2 + 2 * variance * log / n)
+    return limit + math.sqrt(math.log(1 / MISS) / (2 * n))

@@ -1,0 +1,83 @@
+"""The `rank-ecdf` check."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from rngcheck.checks.posteriors.common.context import Block
+from rngcheck.checks.posteriors.common.ranked import RankCheck
+from rngcheck.checks.tally import Tally
+from rngcheck.core.plots import Plot, layer
+from rngcheck.core.records import Finding
+from rngcheck.core.wording import percent
+from rngcheck.numerics.bounds import binomial_deviance, binomial_two_sided
+from rngcheck.numerics.power import exposed_error
+
+_CELLS = 40
+_LEVELS = np.arange(1, _CELLS) / _CELLS
+
+
+class RankEcdf(RankCheck):
+    """Is the true value equally likely to have any rank among the draws?
+
+    Parameters drawn from the prior are an exact draw from the posterior of the data that they made.
+    So their rank among a right fit's draws is uniform, once ties are broken at random. The ranks
+    below each of 39 levels are held to their exact binomial tails, for each parameter, for the
+    log-likelihood, and for statistics that pair parameters with the data and with each other. Draws
+    of effective size m may move the ranks' CDF by 1.5 / m, and a fit with m below 8 by any amount.
+    """
+
+    name = "rank-ecdf"
+
+    def observe(self, block: Block) -> Tally:
+        cells = (block.ranks * _CELLS).astype(int) + _CELLS * np.arange(len(block.ranks))[:, None]
+        counts = np.bincount(cells.ravel(), minlength=_CELLS * len(cells)).reshape(-1, _CELLS)
+        return super().observe(block) | {"below": counts.cumsum(axis=1)[:, :-1]}
+
+    def judge(self, tally: Tally, threshold: float) -> Finding:
+        n, allowed = self.totals(tally)
+        low, high = (_LEVELS - allowed[:, None]).clip(0), (_LEVELS + allowed[:, None]).clip(max=1)
+        seen = tally["below"]
+        deviance = binomial_deviance(seen, n, np.clip(seen / n, low, high).clip(1e-300, 1 - 1e-16))
+        each, levels = np.arange(len(seen)), deviance.argmax(axis=1)
+        tails = binomial_two_sided(seen[each, levels], n, low[each, levels], high[each, levels])
+        p_values, strength = seen.size * tails, np.sqrt(2 * deviance.max(axis=1).clip(0))
+        at = self.worst(p_values, strength, threshold)
+        level, name = _LEVELS[levels[at]], self.context.names[at]
+        shown = at if p_values[at] <= threshold else next(iter(self.context.statistics.live), 0)
+        limit = np.log(2 * seen.size / threshold)
+        width = self.context.statistics.width
+        return self.decide(
+            p_values[at],
+            threshold,
+            fine=f"the true value's rank is uniform, in each of {len(seen):,} statistics",
+            fault=(
+                f"the true value of {name} lies below the draws' {percent(level)} point in "
+                f"{percent(seen[at, levels[at]] / n)} of {n:,} fits"
+            ),
+            statistic=strength[at],
+            plots=[_plot(self.context.names[shown], seen[shown], n, allowed[shown], limit)],
+            exposed=exposed_error(n, threshold / seen.size) + 2 * allowed[:width].max(),
+            **self.described(tally, at),
+        )
+
+
+def _plot(name: str, below: np.ndarray, n: int, allowed: float, deviance: float) -> Plot:
+    """The band holds the counts whose deviance is below the limit, and so surely pass."""
+    shares = np.linspace(0, 1, 2001)[:, None]
+    nearest = np.clip(shares, _LEVELS - allowed, _LEVELS + allowed).clip(1e-9, 1 - 1e-9)
+    inside = np.where(binomial_deviance(shares * n, n, nearest) <= deviance, shares, np.nan)
+    low, high, seen = (
+        np.pad(each - _LEVELS, 1)
+        for each in (np.nanmin(inside, axis=0), np.nanmax(inside, axis=0), below / n)
+    )
+    x = np.linspace(0, 1, _CELLS + 1)
+    layers = layer("band", "expected", "within chance", x, low, high), layer("line", "seen", "seen", x, seen)
+    return Plot(
+        f"The ranks of {name}",
+        "the true value's rank among the draws",
+        "their ECDF less the uniform one",
+        layers,
+        "Above 0 throughout: biased upward. Above and then below: too narrow.",
+        overview=True,
+    )
