@@ -37,6 +37,9 @@ FAMILIES = {
     "vectors": "vectors",
     "references": "a sampler against a reference",
     "estimates": "Monte Carlo estimators",
+    "kernels": "Markov kernels",
+    "posteriors": "posterior samplers",
+    "chains": "saved chains",
 }
 
 

@@ -68,7 +68,9 @@ def inverse(law: Law) -> Inverse:
 def _table(law: Law) -> tuple[np.ndarray, np.ndarray, float]:
     found = survey(law, _FIRST_CELLS)
 
-    def measured(start: np.ndarray, stop: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    def measured(
+        start: np.ndarray, stop: np.ndarray, low: np.ndarray, high: np.ndarray
+    ) -> np.ndarray:
         """A column for each cell: its ends, the CDF there, the same of its middle, its divergence."""
         middle = law.floor(start / 2 + stop / 2)
         inner = (start < middle) & (middle < stop) & (high > low)

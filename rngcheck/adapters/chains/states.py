@@ -99,8 +99,10 @@ class Layout:
             if n not in (None, len(rows)):
                 raise Misshapen(f"is a list of {len(rows):,}, and not of {n:,}")
             return rows
-        if not self.bare and getattr(batch, "shape", ())[1:] == (self.width,) and (
-            not hasattr(batch, "keys")
+        if (
+            not self.bare
+            and getattr(batch, "shape", ())[1:] == (self.width,)
+            and (not hasattr(batch, "keys"))
         ):
             return _numbers(batch, Precision())[0].astype(float)
         parts = []

@@ -24,7 +24,19 @@ BATCH = 1024
 FEW = 16
 """How many states a trial takes, one at a time."""
 
-_PLURALS = ("xs", "ys", "zs", "qs", "ks", "thetas", "states", "walkers", "chains", "batch", "ensemble")
+_PLURALS = (
+    "xs",
+    "ys",
+    "zs",
+    "qs",
+    "ks",
+    "thetas",
+    "states",
+    "walkers",
+    "chains",
+    "batch",
+    "ensemble",
+)
 
 Data = Sequence[Any] | None
 
@@ -107,7 +119,11 @@ class Stepper:
         return states, layout.batch(made, form.library)
 
     def _calls(
-        self, rng: np.random.Generator, arguments: Iterator[Any], form: Form, tick: Callable[[], None]
+        self,
+        rng: np.random.Generator,
+        arguments: Iterator[Any],
+        form: Form,
+        tick: Callable[[], None],
     ) -> Iterator[Any]:
         call = self.step.on(rng)
         for i, each in enumerate(arguments):
@@ -135,7 +151,9 @@ class Stepper:
         if batch is not None:
             sizes = [size] if batch > 1 else [None, 1]
         loaded = [each for each in ("jax", "torch") if each in sys.modules]
-        libraries = dict.fromkeys([self.layout.library, *loaded, *["torch64"] * ("torch" in loaded)])
+        libraries = dict.fromkeys(
+            [self.layout.library, *loaded, *["torch64"] * ("torch" in loaded)]
+        )
         failures: list[tuple[Form, Exception]] = []
         for library, each in itertools.product(libraries, sizes):
             try:
@@ -187,7 +205,9 @@ class Stepper:
         singles = self._arguments(self.rows[:FEW], self.data and self.data[:FEW], Form(None, "jax"))
         with contextlib.suppress(SubjectError, InputError), guarded("kernel"):
             assert form.mapped is not None
-            together = self.layout.rows(form.mapped(keys, *self._batch(self.rows, self.data, form, 0)))
+            together = self.layout.rows(
+                form.mapped(keys, *self._batch(self.rows, self.data, form, 0))
+            )
             apart = [self.layout.row(self.step.call(keys[i], *x)) for i, x in enumerate(singles)]
             # A rounding may tip one choice, and a long trajectory magnifies it.
             close = np.isclose(together[:FEW], apart, 1e-3, 1e-3 * self.rows.std(axis=0))

@@ -13,7 +13,7 @@ from rngcheck.checks.states.scale import Scale
 from rngcheck.checks.tally import Tally
 from rngcheck.core.plots import Plot, layer
 from rngcheck.core.records import Finding
-from rngcheck.core.wording import count
+from rngcheck.core.wording import count, plural
 from rngcheck.numerics.bounds import binomial_deviance
 from rngcheck.numerics.power import exposed_error
 
@@ -26,7 +26,7 @@ class ChainLaw(Check):
     a binomial of that size. n is the least effective size of any of the chains' own quantiles, by
     autocorrelations and by batch means, and is cut by half or more for its own uncertainty. Where
     the target's shares come from exact draws, their error is added. The bound rests on the chains
-    having mixed: a region that they never found looks like a fault.
+    having mixed: a region that they never found looks like a fault. One NaN fails.
     """
 
     name = "chain-law"
@@ -34,6 +34,13 @@ class ChainLaw(Check):
 
     def judge(self, tally: Tally, threshold: float) -> Finding:
         context = self.context
+        if (broken := np.isnan(context.draws)).any():
+            chain, draw, column = np.argwhere(broken)[0]
+            return self.finding(
+                "fail",
+                f"{context.names[column]} is NaN at step {draw + 1:,} of chain {chain + 1:,}, and in "
+                f"{plural(int(broken[..., column].sum()), 'draw')} in all.",
+            )
         if context.unmixed:
             raise Skip(context.unmixed)
         scales, width = context.statistics.scales, context.statistics.width
@@ -52,7 +59,8 @@ class ChainLaw(Check):
         worst, live = found[at], context.statistics.live or [0]
         shown = at if p_values[at] <= threshold else live[0]
         exposed = max(
-            exposed_error(found[j].size, threshold / tests) + 2 * (scales[j].usual_blur + context.allowed)
+            exposed_error(found[j].size, threshold / tests)
+            + 2 * (scales[j].usual_blur + context.allowed)
             for j in live
         )
         return self.decide(
@@ -103,7 +111,9 @@ def _compared(
     target, exact_draws = shares
     cdf = np.bincount(scale.cell(x).ravel(), minlength=scale.cells).cumsum()[:-1] / x.size
     first, stop = scale.ranges()
-    seen, expected = (np.append(0, each)[stop] - np.append(0, each)[first] for each in (cdf, target))
+    seen, expected = (
+        np.append(0, each)[stop] - np.append(0, each)[first] for each in (cdf, target)
+    )
     blur = scale.range_blur(first, stop) + 2 * allowed
     nearest = np.clip(seen, expected - blur, expected + blur).clip(0, 1)
     # Two samples are both held to the share that they have together.
@@ -114,7 +124,9 @@ def _compared(
         deviance += binomial_deviance(nearest * exact_draws, exact_draws, pooled)
     i = int(np.argmax(deviance))
     where = scale.where(first[i], stop[i])
-    return Compared(size * (1 - weight), cdf, target, max(deviance[i], 0), where, seen[i], expected[i])
+    return Compared(
+        size * (1 - weight), cdf, target, max(deviance[i], 0), where, seen[i], expected[i]
+    )
 
 
 def _plot(name: str, found: Compared, deviance: float) -> Plot:

@@ -61,4 +61,6 @@ def _traces(name: str, x: np.ndarray) -> Plot:
     if len(shown) > 1:
         layers.append(layer("vline", "expected", "the next chain", n * np.arange(1, len(shown))))
     caption = f"Chains {', '.join(str(i + 1) for i in shown)} of {len(x):,}, one after another."
-    return Plot(f"Traces of {name}", "draw", name, tuple(layers), caption * (len(x) > 1), overview=True)
+    return Plot(
+        f"Traces of {name}", "draw", name, tuple(layers), caption * (len(x) > 1), overview=True
+    )

@@ -82,7 +82,9 @@ class Flow(Check):
     def _worst(self, scale: Scale, table: np.ndarray) -> Crossings:
         runs, (first, stop) = table.sum(), scale.ranges()
         summed = np.pad(table.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
-        stayed = summed[stop, stop] - summed[first, stop] - summed[stop, first] + summed[first, first]
+        stayed = (
+            summed[stop, stop] - summed[first, stop] - summed[stop, first] + summed[first, first]
+        )
         left = summed[stop, -1] - summed[first, -1] - stayed
         entered = summed[-1, stop] - summed[-1, first] - stayed
         blur = scale.range_blur(first, stop) + 2 * self.context.allowed

@@ -72,7 +72,10 @@ def _plot(name: str, below: np.ndarray, n: int, allowed: float, deviance: float)
         for each in (np.nanmin(inside, axis=0), np.nanmax(inside, axis=0), below / n)
     )
     x = np.linspace(0, 1, _CELLS + 1)
-    layers = layer("band", "expected", "within chance", x, low, high), layer("line", "seen", "seen", x, seen)
+    layers = (
+        layer("band", "expected", "within chance", x, low, high),
+        layer("line", "seen", "seen", x, seen),
+    )
     return Plot(
         f"The ranks of {name}",
         "the true value's rank among the draws",

@@ -49,7 +49,10 @@ class Features:
                 variance = _mean(centred**2)
                 yield f"the spread of {name}", variance
                 yield f"the median of {name}", _median(x)
-                yield f"the autocorrelation of {name}", _mean(centred[:, 1:] * centred[:, :-1]) / variance
+                yield (
+                    f"the autocorrelation of {name}",
+                    _mean(centred[:, 1:] * centred[:, :-1]) / variance,
+                )
             yield f"the size of {name}", _mean(x**2)
 
     def _products(self, tables: dict[str, np.ndarray]) -> Iterator[tuple[str, np.ndarray]]:

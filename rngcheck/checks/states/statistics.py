@@ -105,10 +105,15 @@ class Statistics:
                     yield f"{names[j]} times {feature}", r[..., j] * given[..., k]
         if len(live) < 2:
             return
-        pairs = itertools.combinations(live, 2) if len(live) <= _ALL_PAIRS else itertools.pairwise(live)
+        pairs = (
+            itertools.combinations(live, 2) if len(live) <= _ALL_PAIRS else itertools.pairwise(live)
+        )
         for i, j in itertools.islice(pairs, _MOST_PAIRS):
             yield f"the sum of the scores of {names[i]} and {names[j]}", r[..., i] + r[..., j]
-            yield f"the difference of the scores of {names[i]} and {names[j]}", r[..., i] - r[..., j]
+            yield (
+                f"the difference of the scores of {names[i]} and {names[j]}",
+                r[..., i] - r[..., j],
+            )
         # Not by BLAS, in which equal rows may give unequal results and so lose a tie.
         white = np.einsum("...i,ij->...j", r[..., self._watched], self._white)
         yield "the score in the direction of least variance", white[..., 0]

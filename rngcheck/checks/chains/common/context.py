@@ -73,7 +73,9 @@ class Saved(Context):
     def plain(self) -> Context:
         """That of the target's own checks, of which only those that decide exactly apply."""
         pilot = self.as_draws(self.setting.pilot)
-        return plain_context(self.setting, target=self.setting.starts.target, pilot=pilot, tolerance=0.0)
+        return plain_context(
+            self.setting, target=self.setting.starts.target, pilot=pilot, tolerance=0.0
+        )
 
     @lazy
     def mixed(self) -> dict[int, Mixed]:
@@ -156,7 +158,7 @@ class Saved(Context):
 
     def diagnose(self, findings: Sequence[Finding]) -> str:
         failed = [each for each in findings if each.verdict == "fail"]
-        if [each.check for each in failed] != ["chain-law"]:
+        if [each.check for each in failed] != ["chain-law"] or failed[0].p_value is None:
             return ""
         return f"{failed[0].message} Alpha rests on the chains having mixed, as they seem to have."
 
@@ -169,4 +171,6 @@ class Block:
     @lazy
     def plain(self) -> Any:
         values = self.context.as_draws(self.calls.values)
-        return self.context.plain.view(Calls(index=self.index, start=self.calls.start, values=values))
+        return self.context.plain.view(
+            Calls(index=self.index, start=self.calls.start, values=values)
+        )

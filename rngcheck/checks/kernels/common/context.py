@@ -68,7 +68,9 @@ class Kernels(Context):
             blur = max(scale.usual_blur for scale in self.statistics.columns)
             if setting.simulator.log_likelihood:
                 values = setting.simulator.likelihoods(pilot, setting.data)
-                self.scales.append(Scale("the log-likelihood", values, 1e-12 * abs(values) + 1e-300))
+                self.scales.append(
+                    Scale("the log-likelihood", values, 1e-12 * abs(values) + 1e-300)
+                )
                 self.scales[-1].blur += blur
             self.moves = range(len(self.scales), len(self.scales) + layout.width)
             moves = np.concatenate(self.moves_of(setting.trial)).T
@@ -99,9 +101,24 @@ class Kernels(Context):
         if any(each.check == "states" and each.verdict == "fail" for each in findings):
             unjudged = {"verdict": "skipped", "message": "the runs broke off", "plots": ()}
             cleared: dict[str, Any] = unjudged | {"p_value": None, "threshold": None, "details": {}}
-            return [f if f.check == "states" else dataclasses.replace(f, **cleared) for f in findings]
+            return [
+                f if f.check == "states" else dataclasses.replace(f, **cleared) for f in findings
+            ]
         own, others = _parted(findings)
-        return own + (self.plain.review(others) if others else [])
+        findings = own + (self.plain.review(others) if others else [])
+        if not any(_by_chance(each) for each in findings) or not self.setting.traits.remembers:
+            return findings
+        doubt = (
+            "the runs do not keep the law, but the step remembers its earlier calls, and one that "
+            "tunes itself or caches the last state need not keep it. Freeze the tuning, or put what "
+            "it remembers in the state."
+        )
+        return [
+            dataclasses.replace(f, verdict="skipped", details={"doubt": doubt})
+            if _by_chance(f)
+            else f
+            for f in findings
+        ]
 
     def sensitivity(self, draws: int, findings: Sequence[Finding]) -> tuple[str, dict[str, Any]]:
         by_name, others = {each.check: each.details for each in findings}, _parted(findings)[1]
@@ -112,7 +129,11 @@ class Kernels(Context):
             after = by_name.get("flow", {}).get("exposed")
             where = " at any of the prior's quantiles"
         else:
-            after = self.plain.sensitivity(draws, others)[1].get(self.plain.power_key) if others else None
+            after = (
+                self.plain.sensitivity(draws, others)[1].get(self.plain.power_key)
+                if others
+                else None
+            )
             where = " in a column" * (self.statistics.width > 1)
         if after is None:
             return "", {}
@@ -142,6 +163,11 @@ class Kernels(Context):
         return f"after {plural(self.steps, 'step')} from exact starts, {seen} {slip}".strip()
 
 
+def _by_chance(finding: Finding) -> bool:
+    """Whether it is a failure that rests on the runs being exact draws."""
+    return finding.verdict == "fail" and finding.p_value is not None
+
+
 def _parted(findings: Sequence[Finding]) -> tuple[list[Finding], list[Finding]]:
     """The kernel's own findings, and those of the target's checks."""
     own = [each for each in findings if each.check in ("states", "flow", "movement")]
@@ -156,7 +182,9 @@ class Block:
     @lazy
     def plain(self) -> Any:
         values = self.context.as_draws(self.calls.values)
-        return self.context.plain.view(Calls(index=self.index, start=self.calls.start, values=values))
+        return self.context.plain.view(
+            Calls(index=self.index, start=self.calls.start, values=values)
+        )
 
     @lazy
     def tables(self) -> dict[int, np.ndarray]:

@@ -21,7 +21,9 @@ def memory(statistics: Statistics, stops: list[np.ndarray]) -> Tally:
             np.column_stack(
                 [
                     scale.score(values)
-                    for scale, values in zip(statistics.scales, statistics.of(rows[:_SAMPLE]), strict=True)
+                    for scale, values in zip(
+                        statistics.scales, statistics.of(rows[:_SAMPLE]), strict=True
+                    )
                 ]
             )
             for rows in stops
@@ -36,7 +38,10 @@ def memory(statistics: Statistics, stops: list[np.ndarray]) -> Tally:
 
 
 def forgotten(
-    statistics: Statistics, sums: Tally, tables: dict[int, np.ndarray] | None = None, errors: float = 2
+    statistics: Statistics,
+    sums: Tally,
+    tables: dict[int, np.ndarray] | None = None,
+    errors: float = 2,
 ) -> tuple[float, str]:
     """The least share that is forgotten, and of what. A noisy one is lowered by standard `errors`."""
     total, squares, changes = sums["moments"] / sums["runs"]

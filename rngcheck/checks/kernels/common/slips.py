@@ -49,7 +49,12 @@ def lopsided(statistics: Statistics, tables: dict[int, np.ndarray], moving: floa
         up, down = table[first, second], table[second, first]
         ratios, weights = np.log(up / down), up * down / (up + down)
         imbalance = weights @ ratios**2 - ratios.size
-        if scale.whole or moving > _ALWAYS and statistics.width == 1 or imbalance < 50 + 8 * ratios.size**0.5:
+        if (
+            scale.whole
+            or moving > _ALWAYS
+            and statistics.width == 1
+            or imbalance < 50 + 8 * ratios.size**0.5
+        ):
             continue
         fits = []
         for log_weight, slip in _weights(scale):
@@ -81,11 +86,18 @@ def _weights(scale: Scale) -> Iterator[tuple[np.ndarray, str]]:
     # A proposal that is drawn again until it is inside has from half to all of its mass there.
     for width in (edges[-2] - edges[1]) * 2.0 ** np.arange(-7, 1, 0.25):
         above, below = ndtr((x - edges[0]) / width), ndtr((edges[-1] - x) / width)
-        for inside, bounded in ((above, _bounded(edges)), (below, _bounded(edges[::-1])), (above + below - 1, _bounded(edges) and _bounded(edges[::-1]))):
+        for inside, bounded in (
+            (above, _bounded(edges)),
+            (below, _bounded(edges[::-1])),
+            (above + below - 1, _bounded(edges) and _bounded(edges[::-1])),
+        ):
             if bounded:
-                yield np.log(inside), (
-                    f"Runs leave the bound of {name} more readily than they near it. Is a proposal "
-                    "beyond the bound drawn again, with no Hastings term for that?"
+                yield (
+                    np.log(inside),
+                    (
+                        f"Runs leave the bound of {name} more readily than they near it. Is a proposal "
+                        "beyond the bound drawn again, with no Hastings term for that?"
+                    ),
                 )
 
 

@@ -69,7 +69,9 @@ class Posteriors(Context):
         error, size = found["rank-ecdf"]["exposed"], found["rank-ecdf"]["effective_draws"]
         normal = []
         if "rank-bias" in found:
-            normal.append(f"a bias of {at_least(found['rank-bias']['exposed'])} standard deviations")
+            normal.append(
+                f"a bias of {at_least(found['rank-bias']['exposed'])} standard deviations"
+            )
         if "rank-spread" in found:
             narrow, wide = found["rank-spread"]["exposed"]
             normal.append(f"a spread under {narrow:.2f} or over {wide:.2f} times the right one")
@@ -85,7 +87,9 @@ class Posteriors(Context):
                 "the true value among. Ask for more by fit_draws, or tune the sampler."
             )
         elif error > 0.5:
-            self.doubt = f"{draws:,} fits could not have shown even a gross error. Ask for more by draws."
+            self.doubt = (
+                f"{draws:,} fits could not have shown even a gross error. Ask for more by draws."
+            )
         return sentence, {self.power_key: error}
 
     def diagnose(self, findings: Sequence[Finding]) -> str:
