@@ -52,7 +52,7 @@ class Read:
 
 
 class ChainInput(Input):
-    """A file, pipe or program with one chain, or an object or a NumPy or NetCDF file with several."""
+    """A file, pipe or program with one chain; or an object, .npy or .nc file with several."""
 
     def chains(self, wanted: Wanted) -> Read:
         data, path = self.data, self.path
@@ -65,7 +65,7 @@ class ChainInput(Input):
             elif stan := StanFile.recognise(path):
                 names = self._chosen(stan.columns, wanted, stan=True)
                 return Read([stan.read(names)], "CmdStan", names, stan.cells, remarks=stan.remarks)
-        if data is self.data and not self._in_memory or is_frame(data):
+        if (data is self.data and not self._in_memory) or is_frame(data):
             return self._one_chain(wanted)
         if hasattr(data, "get_chain"):
             data = np.swapaxes(data.get_chain(), 0, 1)

@@ -61,7 +61,8 @@ class StanFile:
                 rows.append([float(cells[i]) for i in wanted])
             except ValueError as error:
                 raise InputError(
-                    f"{self.path}, line {number:,}: {error}. Was the run cut short? Remove the line."
+                    f"{self.path}, line {number:,}: {error}. Was the run cut short? Remove the "
+                    "line."
                 ) from None
             divergent += flag is not None and cells[flag] == "1"
             if len(self.cells) < _WRITTEN_ROWS:

@@ -48,7 +48,7 @@ def tail_size(x: np.ndarray) -> np.ndarray:
 
 
 def r_hat(x: np.ndarray) -> np.ndarray:
-    """The greater split R-hat of the normal scores, and of those of the distance from the median."""
+    """The greater split R-hat of the normal scores of x and of its distance from the median."""
     halves = split(x)
     folded = abs(halves - np.median(halves, axis=(-2, -1), keepdims=True))
     z, n = normal_scores(np.stack([halves, folded])), halves.shape[-1]

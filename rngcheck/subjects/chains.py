@@ -144,7 +144,8 @@ class ChainsPlan(DrawPlan):
         )
         if len(chains) * length * chains[0].shape[1] > MOST_VALUES:
             raise InputError(
-                f"the chains hold more than {MOST_VALUES:,} numbers. Thin them, or choose fewer columns."
+                f"the chains hold more than {MOST_VALUES:,} numbers. Thin them, or choose fewer "
+                "columns."
             )
         if warmup:
             self.notes.append(f"left out the first {plural(warmup, 'draw')} of each chain")
@@ -164,6 +165,7 @@ def _refuse_transposed(chains: np.ndarray) -> None:
     across, along = (np.diff(above, axis=axis).mean() for axis in (0, 1))
     if across < 0.8 * along - 2 / np.sqrt(x.size):
         raise InputError(
-            f"as {len(chains):,} chains of {chains.shape[1]:,} draws, each chain follows on from the "
-            "one before, so the axes seem to be (draws, chains). Swap them, by np.swapaxes(x, 0, 1)."
+            f"as {len(chains):,} chains of {chains.shape[1]:,} draws, each chain follows on "
+            "from the one before, so the axes seem to be (draws, chains). Swap them, by "
+            "np.swapaxes(x, 0, 1)."
         )

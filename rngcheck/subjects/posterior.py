@@ -164,7 +164,7 @@ class PosteriorPlan(RunPlan):
         return bool(way and (way.kind or way.globals))
 
     def _try(self, truths: np.ndarray, data: list[Any]) -> tuple[float, int]:
-        """The median effective size and the length of a few fits, of which the last is made twice."""
+        """The median effective size and the length of a few fits. The last is made twice."""
         sizes, seconds, found = [], [], []
         for i in (*range(_TRIAL_FITS), _TRIAL_FITS - 1):
             rng, clock = stream(self.options.seed, _TRIALS, i + 1), time.perf_counter()
@@ -180,7 +180,7 @@ class PosteriorPlan(RunPlan):
         # The first call may import or compile.
         self.fit_seconds, self.reproducible = (
             float(np.mean(seconds[1:])),
-            np.array_equal(*found[-2:]),
+            np.array_equal(found[-2], found[-1]),
         )
         return float(np.median(sizes[:-1])), len(found[-1])
 

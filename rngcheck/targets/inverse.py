@@ -71,7 +71,7 @@ def _table(law: Law) -> tuple[np.ndarray, np.ndarray, float]:
     def measured(
         start: np.ndarray, stop: np.ndarray, low: np.ndarray, high: np.ndarray
     ) -> np.ndarray:
-        """A column for each cell: its ends, the CDF there, the same of its middle, its divergence."""
+        """For each cell: its ends, the CDF there, the same of its middle, and its divergence."""
         middle = law.floor(start / 2 + stop / 2)
         inner = (start < middle) & (middle < stop) & (high > low)
         at = low.copy()
@@ -93,7 +93,7 @@ def _table(law: Law) -> tuple[np.ndarray, np.ndarray, float]:
         divergence = cells[-1]
         if divergence.sum() <= _AIM or budget < 2:
             break
-        count = min(np.count_nonzero(divergence >= divergence.mean()), budget // 2)
+        count = min(int(np.count_nonzero(divergence >= divergence.mean())), budget // 2)
         worst = np.argsort(-divergence, kind="stable")[:count]
         start, stop, low, high, middle, at, _ = cells[:, worst]
         halves = (start, middle), (middle, stop), (low, at), (at, high)

@@ -1,4 +1,4 @@
-"""A prior and a simulator. The parameters that made some data are an exact draw of its posterior."""
+"""A prior and a simulator. The parameters behind data are an exact draw of its posterior."""
 
 from __future__ import annotations
 

@@ -44,12 +44,12 @@ def run(
             break
         except SubjectError as error:
             raise SubjectError(f"at step {number}, {error.message}", error.traceback) from None
-        moved += np.count_nonzero((after != rows).any(axis=1))
+        moved += int(np.count_nonzero((after != rows).any(axis=1)))
         rows = after
         if number % steps == 0:
             stops.append(rows)
     stops += [rows] * (legs + 1 - len(stops))
-    return Runs(stops, data, len(rows) * legs * steps, int(moved), fault)
+    return Runs(stops, data, len(rows) * legs * steps, moved, fault)
 
 
 def _require_states(layout: Layout, before: np.ndarray, after: np.ndarray) -> None:

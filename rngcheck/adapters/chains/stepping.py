@@ -165,7 +165,7 @@ class Stepper:
         return self._blamed(failures)
 
     def _improved(self, form: Form, size: int | None) -> Form:
-        """The same kernel in its own library's arrays, and in batches where that is surely right."""
+        """The same in its own library's arrays, and in batches where that is surely right."""
         library = self._kind.library if self._kind else "numpy"
         if form.library == "numpy" and self._works(own := replace(form, library=library)):
             form = own
@@ -200,8 +200,8 @@ class Stepper:
         import jax
 
         assert form.size is not None
-        form = replace(form, mapped=jax.jit(jax.vmap(self.step.call)))
         keys = jax_calls.keys(np.random.default_rng(0), form.size, self._kind is RAW_KEY)
+        form = replace(form, mapped=jax.jit(jax.vmap(self.step.call)))
         singles = self._arguments(self.rows[:FEW], self.data and self.data[:FEW], Form(None, "jax"))
         with contextlib.suppress(SubjectError, InputError), guarded("kernel"):
             assert form.mapped is not None

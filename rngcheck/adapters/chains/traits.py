@@ -53,7 +53,7 @@ class Traits:
 
     @_trait
     def apart(self) -> bool:
-        """Whether each run is stepped without regard to the others, unlike an ensemble's walkers."""
+        """Whether each run is stepped without regard to the others, unlike in an ensemble."""
         form = self.stepper.form
         if form.size in (None, 1) or form.mapped or self.stepper.data is not None:
             return True
@@ -75,7 +75,7 @@ class Traits:
 
     @_trait
     def ignores_state(self) -> bool:
-        """Whether it proposes the same state from wherever it is, as an independence sampler does."""
+        """Whether it proposes the same from any state, as an independence sampler does."""
         first, second = self._step(1, self.rows), self._step(1, self.others)
         both = (first != self.rows).any(axis=1) & (second != self.others).any(axis=1)
         return both.sum() > 2 and np.array_equal(first[both], second[both]) and self._continuous

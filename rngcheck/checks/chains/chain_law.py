@@ -38,8 +38,8 @@ class ChainLaw(Check):
             chain, draw, column = np.argwhere(broken)[0]
             return self.finding(
                 "fail",
-                f"{context.names[column]} is NaN at step {draw + 1:,} of chain {chain + 1:,}, and in "
-                f"{plural(int(broken[..., column].sum()), 'draw')} in all.",
+                f"{context.names[column]} is NaN at step {draw + 1:,} of chain {chain + 1:,}, "
+                f"and in {plural(int(broken[..., column].sum()), 'draw')} in all.",
             )
         if context.unmixed:
             raise Skip(context.unmixed)
@@ -59,7 +59,7 @@ class ChainLaw(Check):
         worst, live = found[at], context.statistics.live or [0]
         shown = at if p_values[at] <= threshold else live[0]
         exposed = max(
-            exposed_error(found[j].size, threshold / tests)
+            exposed_error(int(found[j].size) or 1, threshold / tests)
             + 2 * (scales[j].usual_blur + context.allowed)
             for j in live
         )
@@ -69,8 +69,8 @@ class ChainLaw(Check):
             fine=f"the chains spend the right share of their time in each of {tests:,} ranges",
             fault=(
                 f"{scales[at].name} is {worst.where} in a share of {worst.seen:.3g} of the draws, "
-                f"where the target has {worst.expected:.3g}, counting them as {count(round(worst.size))} "
-                "independent ones"
+                f"where the target has {worst.expected:.3g}, counting them as "
+                f"{count(round(worst.size))} independent ones"
             ),
             hint=worst.shape,
             statistic=np.sqrt(2 * worst.deviance),

@@ -13,7 +13,6 @@ from rngcheck.core.wording import count
 
 _TRACES = 4
 _POINTS = 400
-_LISTED = 32
 
 
 class Mixing(Check):
@@ -35,17 +34,14 @@ class Mixing(Check):
         at = max(mixed, key=lambda j: (mixed[j].r_hat > 1.05, -mixed[j].least))
         of = f", in {context.names[at]}" * (len(context.names) > 1)
         message = (
-            f"the effective size is {count(mixed[at].bulk)} in the bulk and {count(mixed[at].tail)} "
-            f"in the tails{of}, and R-hat is at most {max(m.r_hat for m in mixed.values()):.3f}"
+            f"the effective size is {count(mixed[at].bulk)} in the bulk and "
+            f"{count(mixed[at].tail)} in the tails{of}, and R-hat is at most "
+            f"{max(m.r_hat for m in mixed.values()):.3f}"
         )
-        figures = {
-            key: {context.names[j]: getattr(mixed[j], field) for j in list(mixed)[:_LISTED]}
-            for key, field in (("ess_bulk", "bulk"), ("ess_tail", "tail"), ("r_hat", "r_hat"))
-        }
         plots = [_traces(context.names[at], context.draws[..., at])]
         if context.unmixed:
-            return self.finding("skipped", message, plots=plots, **figures)
-        return self.finding("pass", message, statistic=mixed[at].least, plots=plots, **figures)
+            return self.finding("skipped", message, plots=plots)
+        return self.finding("pass", message, statistic=mixed[at].least, plots=plots)
 
 
 def _traces(name: str, x: np.ndarray) -> Plot:

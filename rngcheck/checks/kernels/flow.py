@@ -65,8 +65,9 @@ class Flow(Check):
         )
         if at in context.moves:
             fault = (
-                f"the runs are still changing: from their first {plural(context.setting.steps, 'step')} "
-                f"to the next, the share with {scale.name} {where} went from {change}"
+                "the runs are still changing: from their first "
+                f"{plural(context.setting.steps, 'step')} to the next, the share with "
+                f"{scale.name} {where} went from {change}"
             )
         return self.decide(
             p_values[at],
@@ -97,7 +98,7 @@ class Flow(Check):
         return Crossings(*counts, (left[i] + stayed[i]) / runs, float(deviance[i]), tail)
 
     def _exposed(self, tables: dict[int, np.ndarray], margin: float) -> float:
-        """The net flow across one quantile of a column that would be found, by Hoeffding's bound."""
+        """The net flow across a quantile of a column that is found, by Hoeffding's bound."""
         statistics, runs = self.context.statistics, tables[0].sum()
         crossing = max(1 - np.trace(tables[j]) / runs for j in range(statistics.width))
         blur = max(scale.usual_blur for scale in statistics.columns) + 2 * self.context.allowed

@@ -11,8 +11,8 @@ from rngcheck.core.records import Finding
 class States(Check):
     """Does every step return a state?
 
-    It must have the form and the shape of the state that it was given, be finite, and be whole where
-    that was. The answer is exact, and names the first step at which it was not so.
+    It must have the form and the shape of the state that it was given, be finite, and be whole
+    where that was. The answer is exact, and names the first step at which it was not so.
     """
 
     name = "states"

@@ -32,7 +32,8 @@ class RankBias(RankCheck):
         strength = excess * np.sqrt(n / variance)
         at, width = self.worst(p_values, strength, threshold), self.context.statistics.width
         name, upward = self.context.names[at], means[at] < 0.5
-        share = f"{percent(max(means[at], 1 - means[at]))} of the draws are {'above' if upward else 'below'} its true value"
+        side = "above" if upward else "below"
+        share = f"{percent(max(means[at], 1 - means[at]))} of the draws are {side} its true value"
         fault = f"{name} is too {'high' if upward else 'low'}: {share}"
         if at < width:
             fault = (

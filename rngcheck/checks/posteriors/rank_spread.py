@@ -17,9 +17,9 @@ from rngcheck.numerics.bounds import bennett
 class RankSpread(RankCheck):
     """Are the draws spread as widely as the true value is about them?
 
-    For a uniform rank u, (2u - 1)^2 has mean 1/3 and variance 4/45. It is larger where the posterior
-    is too narrow. The sum over the fits is held to Bennett's inequality, for the statistics of
-    `rank-ecdf` and with twice its allowance for correlated draws.
+    For a uniform rank u, (2u - 1)^2 has mean 1/3 and variance 4/45. It is larger where the
+    posterior is too narrow. The sum over the fits is held to Bennett's inequality, for the
+    statistics of `rank-ecdf` and with twice its allowance for correlated draws.
     """
 
     name = "rank-spread"
@@ -37,7 +37,8 @@ class RankSpread(RankCheck):
         strength = excess * np.sqrt(n / variance)
         at, width = self.worst(p_values, strength, threshold), self.context.statistics.width
         name, mean = self.context.names[at], means[at]
-        held = f"its 90% interval holds the true value in {percent(tally['covered'][at] / n)} of {n:,} fits"
+        covered = percent(tally["covered"][at] / n)
+        held = f"its 90% interval holds the true value in {covered} of {n:,} fits"
         fault = (
             f"the posterior of {name} is too {'narrow' if mean > 1 / 3 else 'wide'}, with about "
             f"{_width(mean):.2g} times the right spread: {held}"

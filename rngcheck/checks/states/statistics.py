@@ -1,7 +1,7 @@
 """The numbers that are taken of a state, or of parameters together with their data.
 
-All of it is fixed from a pilot of exact draws. Any such function of an exact draw has the right law,
-so a poor choice here costs power and never a false alarm.
+All of it is fixed from a pilot of exact draws. Any such function of an exact draw has the right
+law, so a poor choice here costs power and never a false alarm.
 """
 
 from __future__ import annotations

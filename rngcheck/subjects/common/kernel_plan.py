@@ -37,6 +37,7 @@ _TRIAL_RUNS = 128
 _PILOT = 4096
 _LARGEST_BLOCK = 2**18
 _SINGLE_COST = 8
+_FIRST_LOOK = 2**14
 _BLOCKS, _TRIALS, _PILOTS = range(3)
 
 
@@ -91,7 +92,8 @@ class KernelPlan(RunPlan):
                 traits=traits,
             )
         )
-        self.first_look = self.size
+        # An earlier look would leave too few runs to name the slip by.
+        self.first_look = max(self.size, min(self.draws // 4, _FIRST_LOOK))
         self.checks = [*self.checks, *lent(family(law.family).CHECKS if law else (), options)]
 
     def block(self, index: int) -> Block:
@@ -202,8 +204,8 @@ class KernelPlan(RunPlan):
     def _keep_exact(self, source: Starts) -> None:
         if source.most < LEAST_RUNS or self.options.draws:
             raise InputError(
-                f"the target's CDF is too slow or too rough to give more than {source.most:,} exact "
-                "starts. Ask for fewer draws, or give a sampler of the law as the reference."
+                f"the target's CDF is too slow or too rough to give more than {source.most:,} "
+                "exact starts. Ask for fewer draws, or give a sampler of the law as the reference."
             )
         self.draws = source.most
 

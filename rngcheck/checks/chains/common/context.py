@@ -15,6 +15,7 @@ from rngcheck.checks.calls import Calls, Context, Setting
 from rngcheck.checks.states.borrowed import plain_context
 from rngcheck.checks.states.scale import rounding
 from rngcheck.checks.states.statistics import Statistics
+from rngcheck.core.errors import InputError
 from rngcheck.core.records import Finding
 from rngcheck.core.wording import at_least, count, plural
 from rngcheck.numerics import mixing
@@ -53,8 +54,9 @@ class Saved(Context):
     setting: ChainSetting
 
     def __init__(self, setting: ChainSetting) -> None:
-        self.honours = Saved.honours[: 2 if setting.starts.target else 1]  # type: ignore[misc]
         super().__init__(setting)
+        if setting.support and not setting.starts.target:
+            raise InputError("support applies only where there is a target. Leave it out.")
         self.names, self.draws = setting.names, setting.chains.astype(float, copy=False)
         exact = setting.starts.draw(setting.rng(0), _PILOT)
         whole = setting.starts.layout.whole
@@ -96,15 +98,15 @@ class Saved(Context):
             return "some draws are NaN"
         if not self.mixed:
             return (
-                f"chains of {plural(self.draws.shape[1], 'draw')} are too short to tell how well they mix. "
-                "Run them longer"
+                f"chains of {plural(self.draws.shape[1], 'draw')} are too short to tell how "
+                "well they mix. Run them longer"
             )
         name = max(self.mixed, key=lambda j: self.mixed[j].r_hat)
         if (r_hat := self.mixed[name].r_hat) > MOST_R_HAT:
             parts = "the chains" if len(self.draws) > 1 else "the two halves of the chain"
             return (
-                f"{parts} disagree on {self.names[name]}, and so have not mixed: R-hat is {r_hat:.3g}, "
-                f"above {MOST_R_HAT}. Run longer, or drop more draws as warmup"
+                f"{parts} disagree on {self.names[name]}, and so have not mixed: R-hat is "
+                f"{r_hat:.3g}, above {MOST_R_HAT}. Run longer, or drop more draws as warmup"
             )
         name = min(self.mixed, key=lambda j: self.mixed[j].least)
         if not np.ptp(self.draws[..., name]):
@@ -121,7 +123,7 @@ class Saved(Context):
         return rows.reshape(-1, *self.setting.starts.target.shape)
 
     def shares(self, size: float) -> list[tuple[np.ndarray, float]]:
-        """For each statistic, the target's CDF at its edges and the exact draws that it comes from."""
+        """For each statistic, the target's CDF at its edges and how many draws that is from."""
         starts, scales = self.setting.starts, self.statistics.scales
         if isinstance(starts.target, Law):
             return [(starts.target.tails(scales[0].edges)[0], math.inf)]
@@ -139,9 +141,15 @@ class Saved(Context):
 
     def sensitivity(self, draws: int, findings: Sequence[Finding]) -> tuple[str, dict[str, Any]]:
         law = next((each.details for each in findings if each.check == "chain-law"), None)
+        figures: dict[str, Any] = {
+            "mixing": {
+                self.names[j]: {"ess_bulk": each.bulk, "ess_tail": each.tail, "rhat": each.r_hat}
+                for j, each in self.mixed.items()
+            }
+        }
         if not law:
-            self.doubt = "" if law is None else f"{self.unmixed}."
-            return "", {}
+            self.doubt = f"{self.unmixed}." if self.unmixed else ""
+            return "", figures
         error, size = law["exposed"], min(each.least for each in self.mixed.values())
         if error > 0.5:
             self.doubt = (
@@ -150,11 +158,11 @@ class Saved(Context):
             )
         sentence = (
             f"{draws:,} draws, with an effective size of {count(size)} and an R-hat of "
-            f"{max(each.r_hat for each in self.mixed.values()):.3f}, would have exposed a CDF error "
-            f"of {at_least(error)} at any of the target's quantiles. "
+            f"{max(each.r_hat for each in self.mixed.values()):.3f}, would have exposed a CDF "
+            f"error of {at_least(error)} at any of the target's quantiles. "
             "Alpha rests on the chains having mixed."
         )
-        return sentence, {self.power_key: error}
+        return sentence, figures | {self.power_key: error}
 
     def diagnose(self, findings: Sequence[Finding]) -> str:
         failed = [each for each in findings if each.verdict == "fail"]

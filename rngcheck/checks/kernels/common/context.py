@@ -20,6 +20,7 @@ from rngcheck.checks.states.borrowed import plain_context
 from rngcheck.checks.states.scale import Scale, rounding
 from rngcheck.checks.states.statistics import Statistics
 from rngcheck.checks.tally import Tally
+from rngcheck.core.errors import InputError
 from rngcheck.core.records import Finding
 from rngcheck.core.wording import at_least, percent, plural
 from rngcheck.numerics.precision import Precision
@@ -53,8 +54,9 @@ class Kernels(Context):
     setting: KernelSetting
 
     def __init__(self, setting: KernelSetting) -> None:
-        self.honours = Kernels.honours[: 2 if setting.law else 1]  # type: ignore[misc]
         super().__init__(setting)
+        if setting.support and not setting.law:
+            raise InputError("support applies only where there is a target. Leave it out.")
         layout, pilot = setting.traits.stepper.layout, setting.pilot
         precisions = [(setting.stated or Precision()).coarsest(each) for each in layout.precisions]
         errors = rounding(pilot, precisions, layout.whole)
@@ -110,8 +112,8 @@ class Kernels(Context):
             return findings
         doubt = (
             "the runs do not keep the law, but the step remembers its earlier calls, and one that "
-            "tunes itself or caches the last state need not keep it. Freeze the tuning, or put what "
-            "it remembers in the state."
+            "tunes itself or caches the last state need not keep it. Freeze the tuning, or put "
+            "what it remembers in the state."
         )
         return [
             dataclasses.replace(f, verdict="skipped", details={"doubt": doubt})
@@ -123,11 +125,12 @@ class Kernels(Context):
     def sensitivity(self, draws: int, findings: Sequence[Finding]) -> tuple[str, dict[str, Any]]:
         by_name, others = {each.check: each.details for each in findings}, _parted(findings)[1]
         movement = by_name.get("movement", {})
+        figures = {key: movement[key] for key in ("moving", "forgotten") if key in movement}
         if not movement.get("forgotten"):
-            return "", {}
+            return "", figures
         if self.setting.law is None:
             after = by_name.get("flow", {}).get("exposed")
-            where = " at any of the prior's quantiles"
+            where = ", in a parameter at any of its quantiles"
         else:
             after = (
                 self.plain.sensitivity(draws, others)[1].get(self.plain.power_key)
@@ -136,7 +139,7 @@ class Kernels(Context):
             )
             where = " in a column" * (self.statistics.width > 1)
         if after is None:
-            return "", {}
+            return "", figures
         error = after / movement["forgotten"]
         sentence = (
             f"{draws:,} runs of {plural(self.steps, 'step')} would have exposed a CDF error of "
@@ -144,7 +147,7 @@ class Kernels(Context):
             f"and a run forgets {percent(movement['forgotten'])} of its start, so that is an error "
             f"of about {at_least(error)} in the law that the kernel settles to."
         )
-        return sentence, {self.power_key: error}
+        return sentence, figures | {self.power_key: error}
 
     def diagnose(self, findings: Sequence[Finding]) -> str:
         failed = {each.check: each for each in findings if each.verdict == "fail"}

@@ -43,7 +43,7 @@ def forgotten(
     tables: dict[int, np.ndarray] | None = None,
     errors: float = 2,
 ) -> tuple[float, str]:
-    """The least share that is forgotten, and of what. A noisy one is lowered by standard `errors`."""
+    """The least share that is forgotten, and of what. A model's is lowered by standard `errors`."""
     total, squares, changes = sums["moments"] / sums["runs"]
     variance = squares - total**2
     # The square of a score that takes two values may not vary at all.

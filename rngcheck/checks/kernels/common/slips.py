@@ -51,8 +51,7 @@ def lopsided(statistics: Statistics, tables: dict[int, np.ndarray], moving: floa
         imbalance = weights @ ratios**2 - ratios.size
         if (
             scale.whole
-            or moving > _ALWAYS
-            and statistics.width == 1
+            or (moving > _ALWAYS and statistics.width == 1)
             or imbalance < 50 + 8 * ratios.size**0.5
         ):
             continue
@@ -95,8 +94,8 @@ def _weights(scale: Scale) -> Iterator[tuple[np.ndarray, str]]:
                 yield (
                     np.log(inside),
                     (
-                        f"Runs leave the bound of {name} more readily than they near it. Is a proposal "
-                        "beyond the bound drawn again, with no Hastings term for that?"
+                        f"Runs leave the bound of {name} more readily than they near it. Is a "
+                        "proposal beyond the bound drawn again, with no Hastings term for that?"
                     ),
                 )
 

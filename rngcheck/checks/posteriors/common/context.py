@@ -102,7 +102,7 @@ class Posteriors(Context):
         if ignoring := worst.details.get("ignoring"):
             return (
                 f"the fit ignores the data: its draws of {', '.join(ignoring[:4])} are the same "
-                f"whatever the data are. So {worst.message}"
+                f"whatever the data are. As a result, {worst.message}"
             )
         return worst.message
 
@@ -156,4 +156,4 @@ class Block:
         """The fits that gave the same number of draws, with those draws."""
         lengths = np.array([len(each) for each in self.calls.draws])
         groups = [np.flatnonzero(lengths == length) for length in np.unique(lengths)]
-        return [(fits, np.array([self.calls.draws[i] for i in fits])) for fits in groups]
+        return [(fits, np.array([self.calls.draws[i] for i in fits.tolist()])) for fits in groups]

@@ -46,12 +46,12 @@ class RankCheck(Check):
             "parameter": at < statistics.width,
             "effective_draws": n / tally["inverse_sizes"],
         }
-        ignoring = [statistics.names[j] for j in np.flatnonzero(deaf)]
+        ignoring = [statistics.names[j] for j in np.flatnonzero(deaf).tolist()]
         return details | ({"ignoring": ignoring} if ignoring else {})
 
 
 def exposed_mean(n: int, variance: float, step: float, threshold: float) -> float:
-    """The shift in the mean of a score in [0, 1] that is found, by Bernstein's and Hoeffding's bounds."""
+    """The shift in the mean of a score in [0, 1] that is found (Bernstein's and Hoeffding's)."""
     log = math.log(2 / threshold)
     limit = step * log / (3 * n) + math.sqrt((step * log / (3 * n)) ** 2 + 2 * variance * log / n)
     return limit + math.sqrt(math.log(1 / MISS) / (2 * n))
