@@ -14,14 +14,14 @@ from typing import Any
 import numpy as np
 
 from rngcheck.adapters.jax_calls import is_jax
-from rngcheck.core.errors import SubjectError
+from rngcheck.core.errors import RngcheckError, SubjectError
 from rngcheck.inputs.tensors import from_tensor
 from rngcheck.numerics.precision import FLOAT64, TYPES, Precision
 
 WIDEST = 1024
 
 
-class Misshapen(Exception):
+class Misshapen(RngcheckError):
     """Something is not a state of the layout. The message reads on from "the state"."""
 
 

@@ -165,7 +165,7 @@ class Stepper:
         return self._blamed(failures)
 
     def _improved(self, form: Form, size: int | None) -> Form:
-        """The same in its own library's arrays, and in batches where that is surely right."""
+        """The same in its own library's arrays, and under `vmap` where that changes nothing."""
         library = self._kind.library if self._kind else "numpy"
         if form.library == "numpy" and self._works(own := replace(form, library=library)):
             form = own
@@ -179,10 +179,6 @@ class Stepper:
             return single if shares and self.used(1, form=single) >= FEW else form
         if library == "jax" and (mapped := self._mapped(batched)):
             return mapped
-        if streams and self.layout.scalar and self.data is None and self._works(batched):
-            apart = self.used(1, 4 * FEW, single) / (4 * FEW)
-            if apart >= 0.9 and abs(self.used(1, form=batched) / size - apart) < 0.25:
-                return batched
         clock = time.perf_counter()
         self.trial(0, 2, form)
         self._stride = 64 if time.perf_counter() - clock < 1e-3 else 1
@@ -224,7 +220,7 @@ class Stepper:
         if not isinstance(error, SubjectError):
             raise error
         raise SubjectError(
-            f"at step 1, given {form.words}, {error.message.rstrip('.')}. "
-            "If it takes another number of states at once, give that as batch.",
+            f"at step 1, given {form.words}, {error.message.rstrip('.')}."
+            + " If it takes another number of states, give that as batch." * bool(form.size),
             error.traceback,
         )

@@ -37,9 +37,15 @@ class Traits:
     @_trait
     def repeatable(self) -> bool:
         """Whether the same stream and states give the same step, whatever was stepped between."""
-        first = self.stepper.trial(1)
-        self.stepper.trial(2)
-        return np.array_equal(first, self.stepper.trial(1), equal_nan=True)
+        stepper, seeds = self.stepper, range(3 if self.stepper.form.size else FEW)
+
+        def step(seed: int) -> np.ndarray:
+            part = slice(self.n) if stepper.form.size else slice(seed, seed + 1)
+            data = stepper.data and stepper.data[part]
+            return stepper.advance(np.random.default_rng(seed), self.rows[part], data)
+
+        forward, backward = (list(map(step, order)) for order in (seeds, seeds[::-1]))
+        return np.array_equal(forward, backward[::-1], equal_nan=True)
 
     @_trait
     def remembers(self) -> bool:

@@ -52,6 +52,8 @@ class Flow(Check):
         # A fault that shows in a column is told of that column.
         plain = [i for i in range(context.statistics.width) if p_values[i] <= threshold]
         at = max(plain or range(len(found)), key=lambda i: found[i].deviance)
+        moving = [i for i in context.moves if p_values[i] <= threshold and not plain]
+        at = next((i for i in moving if found[i].deviance > found[at].deviance / 2), at)
         worst, scale = found[at], context.scales[at]
         shown = at if p_values[at] <= threshold else next(iter(context.statistics.live), 0)
         plots = [before_and_after(context.scales[shown], tables[shown], context.steps)]

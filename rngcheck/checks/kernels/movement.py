@@ -10,7 +10,7 @@ from rngcheck.checks.kernels.common.figures import before_and_after
 from rngcheck.checks.kernels.common.forgetting import forgotten
 from rngcheck.checks.kernels.common.slips import lopsided
 from rngcheck.checks.tally import Tally
-from rngcheck.core.records import Finding
+from rngcheck.core.records import Finding, FindingVerdict
 from rngcheck.core.wording import percent, plural
 
 LEAST_FORGOTTEN = 0.01
@@ -40,9 +40,10 @@ class Movement(Check):
         context, moving = self.context, tally["moved"] / tally["made"]
         share, slowest = forgotten(context.statistics, tally["memory"], tally["tables"])
         steps = plural(context.steps, "step")
+        forgets = percent(share) if share > 1e-4 else "under 0.01%"
         of = f", in {slowest}" if context.statistics.width > 1 and slowest else ""
         message = (
-            f"{percent(moving)} of steps move, and in {steps} a run forgets {percent(share)} "
+            f"{percent(moving)} of steps move, and in {steps} a run forgets {forgets}  "
             f"of its start{of}"
         )
         details: dict[str, Any] = {"moving": moving, "forgotten": share}
@@ -58,5 +59,5 @@ class Movement(Check):
             )
         first = next(iter(context.statistics.live), 0)
         plots = [before_and_after(context.scales[first], tally["tables"][first], context.steps)]
-        verdict = "skipped" if "doubt" in details else "pass"
-        return self.finding(verdict, message, statistic=share, plots=plots, **details)  # type: ignore[arg-type]
+        verdict: FindingVerdict = "skipped" if "doubt" in details else "pass"
+        return self.finding(verdict, message, statistic=share, plots=plots, **details)

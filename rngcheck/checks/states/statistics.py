@@ -102,7 +102,10 @@ class Statistics:
             for j in live[:_MOST_CROSSED]:
                 yield f"{names[j]}, in the direction that the data point", r[..., j] * given[..., j]
                 for k, feature in enumerate(self._contrasted, self.width):
-                    yield f"{names[j]} times {feature}", r[..., j] * given[..., k]
+                    yield (
+                        f"the product of the residuals of {names[j]} and of {feature}",
+                        r[..., j] * given[..., k],
+                    )
         if len(live) < 2:
             return
         pairs = (

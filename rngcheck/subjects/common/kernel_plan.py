@@ -121,7 +121,10 @@ class KernelPlan(RunPlan):
         details = {"subject": "kernel", "steps": self.steps, "given": self.stepper.form.words}
         if (way := self.stepper.step.way) and way.kind:
             details["rng"] = way.kind.words
-        return self.slow_remark(), {"mcmc": details}
+        remark = self.slow_remark()
+        if remark and self.stepper.form.size is None:
+            remark += " If the step can take a batch, call its parameter xs or give batch."
+        return remark, {"mcmc": details}
 
     def _stream(self, purpose: int, index: int) -> np.random.Generator:
         return stream(self.options.seed, purpose, index)

@@ -141,6 +141,12 @@ class Kernels(Context):
         if after is None:
             return "", figures
         error = after / movement["forgotten"]
+        if error > 0.5 and "doubt" not in movement:
+            self.doubt = (
+                f"the kernel moves too little for {draws:,} runs to show even a gross error: in "
+                f"{plural(self.steps, 'step')} a run forgets {percent(movement['forgotten'])} of "
+                "its start. Ask for more steps or more draws."
+            )
         sentence = (
             f"{draws:,} runs of {plural(self.steps, 'step')} would have exposed a CDF error of "
             f"{at_least(after)} at their ends{where}. {percent(movement['moving'])} of steps move, "

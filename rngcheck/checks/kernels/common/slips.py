@@ -56,7 +56,7 @@ def lopsided(statistics: Statistics, tables: dict[int, np.ndarray], moving: floa
         ):
             continue
         fits = []
-        for log_weight, slip in _weights(scale):
+        for log_weight, slip in _weights(scale, table.sum(axis=1)):
             misfit = weights @ (ratios - log_weight[second] + log_weight[first]) ** 2 - ratios.size
             fits.append((misfit, slip))
         misfit, slip = min(fits)
@@ -65,7 +65,7 @@ def lopsided(statistics: Statistics, tables: dict[int, np.ndarray], moving: floa
     return ""
 
 
-def _weights(scale: Scale) -> Iterator[tuple[np.ndarray, str]]:
+def _weights(scale: Scale, starts: np.ndarray) -> Iterator[tuple[np.ndarray, str]]:
     """The log of each slip's weight in the inner cells, and the question that names it."""
     edges, name = scale.edges, scale.name
     x, keeps = edges[:-1] / 2 + edges[1:] / 2, "It keeps the target's density"
@@ -77,11 +77,12 @@ def _weights(scale: Scale) -> Iterator[tuple[np.ndarray, str]]:
         if x[-1] < 1:
             slip = f"{keeps} divided by x (1 - x), for {name}. {missing.format('logit', 'missing')}"
             yield -np.log(x * (1 - x)), slip
-    yield (
-        np.log(np.diff(scale.levels) / np.diff(edges)),
-        f"It keeps about the square of the target's density in {name}. Is the Hastings term of a "
-        "proposal that follows the gradient missing, or a half in the log density?",
-    )
+    for power in (1.6, 1.7, 1.8, 1.9, 2.0, 2.1):
+        yield (
+            (power - 1) * np.log(starts.clip(1) / np.diff(edges)),
+            f"{keeps} to about the power {power:g}. Is the Hastings term of a proposal that "
+            "follows the gradient missing, or a half in the log density?",
+        )
     # A proposal that is drawn again until it is inside has from half to all of its mass there.
     for width in (edges[-2] - edges[1]) * 2.0 ** np.arange(-7, 1, 0.25):
         above, below = ndtr((x - edges[0]) / width), ndtr((edges[-1] - x) / width)
