@@ -11,9 +11,14 @@ from scipy import fft, special
 LEAST_LENGTH = 8
 """A shorter chain has no autocorrelation that could be estimated."""
 
+_STANDS_OUT = 4
 
-def effective_size(x: np.ndarray) -> np.ndarray:
-    """That of the mean, by Geyer's initial monotone sequence. A constant counts in full."""
+
+def effective_size(x: np.ndarray, echoes: bool = False) -> np.ndarray:
+    """That of the mean, by Geyer's initial monotone sequence. A constant counts in full.
+
+    `echoes` adds each later lag whose correlation stands out, as those of interleaved chains do.
+    """
     chains, n = x.shape[-2:]
     means = x.mean(axis=-1, keepdims=True)
     length = fft.next_fast_len(2 * n, real=True)
@@ -33,6 +38,11 @@ def effective_size(x: np.ndarray) -> np.ndarray:
     summed = (np.minimum.accumulate(pairs, axis=-1) * (np.arange(count) < stop)).sum(axis=-1)
     last, last_pair = (np.take_along_axis(each, stop, -1)[..., 0] for each in (even, pairs))
     time = 2 * summed - 1 + np.where((last > 0) | (last_pair >= 0), last, 0)
+    if echoes:
+        noise = np.sqrt(np.maximum(time, 1)[..., None] / (chains * n))
+        time = time + 2 * (rho * ((np.arange(n) > 2 * stop) & (rho > _STANDS_OUT * noise))).sum(
+            axis=-1
+        )
     return chains * n / np.where(constant, 1, np.maximum(time, 1 / np.log10(chains * n)))
 
 

@@ -109,7 +109,8 @@ class Layout:
         for leaf in self.leaves:
             values = leaf.read(batch)
             front = values.shape[: max(values.ndim - len(leaf.shape), 0)]
-            fits = front in ((n,), (n, 1)) if n else len(front) in (1, 2)
+            in_chains = len(front) == 2 and (front[1] == 1 or front[0] <= front[1])
+            fits = front in ((n,), (n, 1)) if n else len(front) == 1 or in_chains
             if not fits or values.shape[len(front) :] != leaf.shape:
                 raise leaf.wrong(values.shape, str((n or "n", *leaf.shape)).replace("'", ""))
             parts.append(values.reshape(math.prod(front), math.prod(leaf.shape)))

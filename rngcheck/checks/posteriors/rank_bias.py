@@ -47,6 +47,7 @@ class RankBias(RankCheck):
             fine="the draws lie above the true value as often as below it",
             fault=fault,
             statistic=strength[at],
+            upward=bool(upward),
             exposed=_shift(exposed + 2 * self.context.allowed),
             **self.described(tally, at),
         )

@@ -21,6 +21,8 @@ _MOST_CROSSED = 6
 _MOST_CONTRASTS = 10
 _RIDGE = 1e-3
 
+DISTANCE = "the distance of {} from what the data suggest"
+
 
 class Statistics:
     """`scales` has one for each column, and then one for each statistic that combines them.
@@ -70,6 +72,16 @@ class Statistics:
         """Each statistic of rows of the shape (..., columns). `given` broadcasts with them."""
         return [*np.moveaxis(rows, -1, 0), *(values for _, values in self._combined(rows, given))]
 
+    def question(self, name: str) -> str:
+        """What to ask of a fit or a kernel that is wrong in this statistic, and in no column."""
+        if self.features is None or name.startswith(DISTANCE.partition("{")[0]):
+            return ""
+        if name.startswith("the product"):
+            used = (each for each in self._contrasted if name.endswith(f" and of {each}"))
+            return f"Is {next(used, 'all of the data')} given its right weight?"
+        joint = name in (scale.name for scale in self.scales[self.width :])
+        return "Are the correlations between the parameters right?" * joint
+
     def _design(self, data: Sequence[Any]) -> np.ndarray:
         assert self.features is not None
         return np.column_stack([np.ones(len(data)), self.features.scores(data)])
@@ -98,9 +110,12 @@ class Statistics:
         r /= self._spread
         if given is not None:
             for j in live:
-                yield f"the distance of {names[j]} from what the data suggest", abs(r[..., j])
+                yield DISTANCE.format(names[j]), abs(r[..., j])
             for j in live[:_MOST_CROSSED]:
-                yield f"{names[j]}, in the direction that the data point", r[..., j] * given[..., j]
+                yield (
+                    f"the product of the residual of {names[j]} and its prediction",
+                    r[..., j] * given[..., j],
+                )
                 for k, feature in enumerate(self._contrasted, self.width):
                     yield (
                         f"the product of the residuals of {names[j]} and of {feature}",

@@ -166,8 +166,9 @@ class Saved(Context):
 
     def diagnose(self, findings: Sequence[Finding]) -> str:
         failed = [each for each in findings if each.verdict == "fail"]
-        if [each.check for each in failed] != ["chain-law"] or failed[0].p_value is None:
-            return ""
+        exact = [each.message for each in failed if each.p_value is None]
+        if exact or not failed:
+            return next(iter(exact), "")
         return f"{failed[0].message} Alpha rests on the chains having mixed, as they seem to have."
 
 

@@ -31,7 +31,9 @@ def cautious_size(x: np.ndarray) -> float:
         return float(flat.size) / _CAUTION
     # Walkers of an ensemble, or chains on one seed, wander together.
     together = means.mean(axis=1, keepdims=True)
-    errors = [_squared_error(each) for each in (means, together)]
+    # Chains that were interleaved into one show their memory only in longer batches.
+    longer = _batch_means(together[:, 0], max(1, together.shape[-1] // (4 * _COARSE)))[:, None]
+    errors = [_squared_error(each) for each in (means, together, longer)]
     coarse = _batch_means(together[:, 0], max(1, together.shape[-1] // _COARSE))
     errors.append(coarse.var(axis=-1, ddof=1) / coarse.shape[-1])
     size = min(float((variance / np.max(errors, axis=0).clip(1e-300)).min()), chains * n)

@@ -13,7 +13,7 @@ from rngcheck.checks.base import lazy
 from rngcheck.checks.calls import Calls, Context, Setting
 from rngcheck.checks.posteriors.common.correlation import allowance, effective_draws
 from rngcheck.checks.states.scale import rounding
-from rngcheck.checks.states.statistics import Statistics
+from rngcheck.checks.states.statistics import DISTANCE, Statistics
 from rngcheck.checks.tally import Tally
 from rngcheck.core.records import Finding
 from rngcheck.core.wording import at_least, count
@@ -104,7 +104,12 @@ class Posteriors(Context):
                 f"the fit ignores the data: its draws of {', '.join(ignoring[:4])} are the same "
                 f"whatever the data are. As a result, {worst.message}"
             )
-        return worst.message
+        name, statistics = worst.details["of"], self.statistics
+        distant = [each for each in statistics.names if name == DISTANCE.format(each)]
+        if distant and worst.check == "rank-bias":
+            verdict = "too wide" if worst.details["upward"] else "too narrow, or overconfident"
+            return f"the posterior of {distant[0]} is {verdict}: {worst.message}"
+        return f"{worst.message} {statistics.question(name)}".strip()
 
 
 def continuous(rows: np.ndarray) -> np.ndarray:

@@ -26,7 +26,8 @@ def effective_draws(truths: np.ndarray, draws: np.ndarray, continuous: np.ndarra
     if n >= LEAST_LENGTH:
         steps = np.diff(ranks)
         in_order = (steps >= 0).all(axis=-1) | (steps <= 0).all(axis=-1)
-        measured = effective_size(np.stack([ranks, abs(ranks)])[..., None, :]).min(axis=0)
+        series = np.stack([ranks, abs(ranks)])[..., None, :]
+        measured = effective_size(series, echoes=True).min(axis=0)
         sizes = np.where(in_order & continuous, n, np.minimum(measured, n))
     # Equal draws share one rank, so this is the sum of the squared numbers of copies.
     codes = (2 * ranks + n).astype(int) + 2 * n * np.arange(sizes.size).reshape(*sizes.shape, 1)
