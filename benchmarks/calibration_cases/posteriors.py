@@ -11,7 +11,7 @@ def case(fit, fit_draws, prior=lambda rng: rng.normal()):
     subject = mcmc.posterior(
         fit, prior=prior, simulate=lambda rng, mean: mean + rng.normal(), fit_draws=fit_draws
     )
-    return lambda seed: rngcheck.audit(subject, seed=seed, draws=64).subjects[0]
+    return lambda seed: rngcheck.audit(subject, seed=seed, draws=32).subjects[0]
 
 
 def correlated(phi, chains=1):

@@ -39,6 +39,7 @@ _TRIAL_FITS = 3
 _FIT_COST = 1024
 """A battery has one fit for so many of its draws."""
 _LIKELIHOODS = 31
+_LEAST_BLOCK = 16
 _BLOCK_VALUES = 2**17
 _BLOCKS, _TRIALS, _PILOTS = range(3)
 
@@ -101,7 +102,7 @@ class PosteriorPlan(RunPlan):
         most = min(
             _BLOCK_VALUES // (length * simulator.layout.width), data_limit(simulator.data_size)
         )
-        self.lay_out(max(min(self.draws // 16, most), 4))
+        self.lay_out(max(min(max(self.draws // 64, _LEAST_BLOCK), most), 4))
         pilot, data = simulator.draw(
             stream(options.seed, _PILOTS, 0), min(max(2 * self.draws, 256), 4096)
         )

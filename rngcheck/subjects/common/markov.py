@@ -85,6 +85,10 @@ class RunPlan(DrawPlan, SplitPlan):
         self.size = self.first_look = size
         self.count = -(-self.draws // size)
 
+    def parts(self) -> list[range]:
+        """The blocks are few and may each be slow, so each is a task."""
+        return [range(index, index + 1) for index in range(self.count)]
+
     def size_of(self, index: int) -> int:
         return min(self.size, self.draws - index * self.size)
 

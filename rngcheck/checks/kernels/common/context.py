@@ -125,7 +125,9 @@ class Kernels(Context):
     def sensitivity(self, draws: int, findings: Sequence[Finding]) -> tuple[str, dict[str, Any]]:
         by_name, others = {each.check: each.details for each in findings}, _parted(findings)[1]
         movement = by_name.get("movement", {})
-        figures = {key: movement[key] for key in ("moving", "forgotten") if key in movement}
+        figures: dict[str, Any] = {
+            key: movement[key] for key in ("moving", "forgotten") if key in movement
+        }
         if not movement.get("forgotten"):
             return "", figures
         if self.setting.law is None:
