@@ -135,11 +135,11 @@ def _written(cells: Sequence[str]) -> tuple[bool, int, int]:
 
 def _as_written(guess: Precision, cells: Sequence[str]) -> Precision:
     """The guess, refined by the zeros that the text spells out."""
-    exponents, digits, decimals = _written(cells)
+    _, digits, decimals = _written(cells)
     return replace(
         guess,
         decimals=max(guess.decimals or 0, decimals),
-        digits=max(guess.digits or 1, digits) if exponents else None,
+        digits=max(guess.digits or 1, digits),
     )
 
 

@@ -54,6 +54,12 @@ def test_r_prints_large_numbers_whole_unless_seven_digits_are_shorter():
     assert printed(np.where(abs(x - 1e8 - 22) < 27, 1e8, x), "%.0f").last_digit(1.1e8) == 100
 
 
+def test_one_small_outlier_does_not_sharpen_the_other_values():
+    x = np.append(np.full(500, -1.438), -0.987)
+    found = printed(x, "%.3g", quartiles=(-1.4381, -1.438, -1.4379))
+    assert found.last_digit(1.44) == pytest.approx(0.01)
+
+
 def test_a_guess_that_would_leave_no_power_is_not_believed():
     constant, quartiles = np.full(100, 1000.0), (966, 1000, 1034)
     assert find_precision(constant, data=True, quartiles=quartiles) == Precision()

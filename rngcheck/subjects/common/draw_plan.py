@@ -6,10 +6,6 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
-from rngcheck.adapters.bench import Bench, seed_aside
-from rngcheck.adapters.plugins import resolve
-from rngcheck.adapters.reference import Reference
-from rngcheck.adapters.samplers import load_sampler
 from rngcheck.checks.batteries import family
 from rngcheck.checks.calls import Context, Setting
 from rngcheck.core.records import Finding
@@ -17,20 +13,10 @@ from rngcheck.core.wording import plural
 from rngcheck.subjects.base import Conclusion, Plan
 from rngcheck.subjects.common.sizes import Blocks, asked_draws
 from rngcheck.subjects.options import Options
-from rngcheck.targets import as_target
-from rngcheck.targets.base import Target
 
 SOUND_GENERATOR = "pcg64"
 NO_POWER = 0.5
 """Checks that could not have seen an error this large in a probability give no verdict."""
-
-
-def find_target(target: Any, reference: Any, seed: int) -> Target:
-    """The target, or the law of the reference on a sound generator and a seed of its own."""
-    if reference is None:
-        return as_target(target)
-    own_seed = seed_aside(seed, 3)
-    return Reference(Bench(load_sampler(reference), resolve(SOUND_GENERATOR), Target(), own_seed))
 
 
 class DrawPlan(Plan):

@@ -50,7 +50,9 @@ def _lists_the_law(keys: np.ndarray, law: Law) -> bool:
 
 def _may_be_draws(values: np.ndarray, law: Law) -> bool:
     x, seen = np.unique(values.astype(float), return_counts=True)
-    gap = max(abs(np.cumsum(seen) / values.size - law.tails(x)[0]).max(), law.tails(x[:1] - 1)[0][0])
+    gap = max(
+        abs(np.cumsum(seen) / values.size - law.tails(x)[0]).max(), law.tails(x[:1] - 1)[0][0]
+    )
     return _possible(x, law) and gap <= dkw_distance(_NEVER, values.size)
 
 

@@ -117,7 +117,9 @@ def test_a_count_that_starts_too_low_is_described():
     def trials(rng, n):
         return rng.geometric(0.2, n)
 
-    assert_fails(lambda rng, n: trials(rng, n) - 1, reference=trials, saying="draws are below 1, against 0")
+    assert_fails(
+        lambda rng, n: trials(rng, n) - 1, reference=trials, saying="draws are below 1, against 0"
+    )
 
 
 def test_the_wrong_shape_fails():
