@@ -33,6 +33,7 @@ BATTERIES = {
 FAMILIES = {
     "words": "generators",
     "draws": "draws of one number",
+    "categories": "labels, ids and tokens",
     "arrangements": "shuffles and subsets",
     "vectors": "vectors",
     "references": "a sampler against a reference",
@@ -49,5 +50,8 @@ def family(name: str) -> ModuleType:
 
 
 def all_checks() -> dict[str, tuple[type[Check], ...]]:
-    """Every check, by family."""
-    return {name: tuple(family(name).CHECKS) for name in FAMILIES}
+    """Every check, under the family that defines it."""
+    return {
+        name: tuple(kind for kind in family(name).CHECKS if f".checks.{name}." in kind.__module__)
+        for name in FAMILIES
+    }

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from rngcheck.core.errors import InputError
+from rngcheck.core.guard import TRUSTED, watchdog
 
 Curve = Callable[[np.ndarray], np.ndarray]
 
@@ -17,7 +18,7 @@ Curve = Callable[[np.ndarray], np.ndarray]
 def evaluate(function: Callable[..., Any], x: Any, what: str) -> np.ndarray:
     """Apply a user's function to an array, one point at a time if it takes only numbers."""
     x = np.asarray(x, float)
-    with np.errstate(all="ignore"):
+    with watchdog.running(TRUSTED, f"target's {what}"), np.errstate(all="ignore"):
         try:
             # Two extra points, so that a function of one number cannot pass for one of arrays.
             values = np.asarray(function(np.append(x, x.flat[:1].repeat(2))), float)
@@ -29,6 +30,7 @@ def evaluate(function: Callable[..., Any], x: Any, what: str) -> np.ndarray:
 
 
 def _at(function: Callable[..., Any], x: float, what: str) -> float:
+    watchdog.tick()
     try:
         return float(function(float(x)))
     except (ArithmeticError, ValueError):

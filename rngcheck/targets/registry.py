@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import os
 import pkgutil
 import sys
 from collections.abc import Mapping
 from typing import Any
 
 from rngcheck.core.errors import InputError, unknown
+from rngcheck.core.guard import trusted
 from rngcheck.core.loading import load_attribute
 from rngcheck.core.specs import Spec, parse_spec
 from rngcheck.targets.base import Target
@@ -17,7 +19,8 @@ from rngcheck.targets.table import from_table
 # Names beside those of SciPy's univariate laws. Each is imported when it is first asked for.
 TARGETS = {
     "table": "rngcheck.targets.table:from_table",
-    "categorical": "rngcheck.targets.table:from_table",
+    "categorical": "rngcheck.targets.vocabulary:named_categorical",
+    "tokens": "rngcheck.targets.vocabulary:tokens",
     "permutation": "rngcheck.targets.arrangements:permutation",
     "subset": "rngcheck.targets.arrangements:subset",
     "multivariate_normal": "rngcheck.targets.vectors:multivariate_normal",
@@ -49,10 +52,17 @@ def as_target(target: Any) -> Target:
     """Take a spec, a SciPy law, a mapping from values to weights, a CDF, or a target."""
     if isinstance(target, Target):
         return target
+    if isinstance(target, str | os.PathLike) and str(target).endswith(".npy"):
+        raise InputError(
+            f"say what {target} holds: give categorical({str(target)!r}) for probabilities, or "
+            f"tokens({str(target)!r}) for logits."
+        )
     if isinstance(target, str):
         return _from_spec(parse_spec(target))
     if isinstance(target, Mapping):
         return from_table(target)
+    if pkgutil.resolve_name("rngcheck.targets.distributions:library_of")(target):
+        return pkgutil.resolve_name("rngcheck.targets.distributions.laws:from_distribution")(target)
     if "scipy.stats" in sys.modules:
         for adapter in ADAPTERS:
             if (adapted := pkgutil.resolve_name(adapter)(target)) is not None:
@@ -61,14 +71,18 @@ def as_target(target: Any) -> Target:
         return from_cdf(cdf)
     raise InputError(
         f"a {type(target).__name__} is not a target. Give a scipy.stats law, a spec such as "
-        "'gamma(a=2.5)', or one built by rngcheck.targets.from_cdf, from_density or from_table."
+        "'gamma(a=2.5)', or one built by rngcheck.targets.from_cdf, from_density or from_table. "
+        "A vector of probabilities goes to categorical there, and one of logits to tokens."
     )
 
 
 def _from_spec(spec: Spec) -> Target:
     if spec.origin is not None:
         found = load_attribute(spec)
-        return as_target(spec.call(found) if spec.called else found)
+        if spec.called:
+            with trusted("target"):
+                found = spec.call(found)
+        return as_target(found)
     if spec.name in TARGETS:
         return spec.call(pkgutil.resolve_name(TARGETS[spec.name]))
     from rngcheck.targets import scipy_laws

@@ -14,6 +14,7 @@ import numpy as np
 from scipy import stats
 
 from rngcheck.core.errors import InputError, unknown
+from rngcheck.core.guard import trusted
 from rngcheck.core.specs import Spec
 from rngcheck.targets.integers import UniformIntegers
 from rngcheck.targets.law import Law
@@ -34,15 +35,14 @@ class FrozenLaw(Law):
         self.name = str(Spec(family.name or "law", kwargs=parameters, called=True))
         self.discrete = isinstance(family, stats.rv_discrete)
         if type(getattr(stats, family.name or "", None)) is type(family):
-            self.identity = type(family), self.name, _settings(family)
+            self.identity = self.name, _settings(family)
         self.smooth = self.discrete and type(family).__module__.startswith("scipy.")
         self.magnitude = float(parameters.get("loc", 0.0))
         self.spread = float(parameters.get("scale", 1.0))
         self.offset = self.magnitude % 1 if self.discrete else 0.0
-        try:
+        low = high = np.nan
+        with trusted("target"), contextlib.suppress(TypeError, ValueError, OverflowError):
             low, high = _quietly(family.support, **parameters)
-        except (TypeError, ValueError, OverflowError):
-            low = high = np.nan
         if np.ndim(low) or np.ndim(high):
             raise InputError(f"{self.name} is several laws at once. Give one number a parameter.")
         if not (low <= high and math.isfinite(self.magnitude + self.spread)):
@@ -118,11 +118,12 @@ class NewerLaw(Law):
     def __init__(self, law: Any) -> None:
         self.scipy, self.name = law, " ".join(str(law).split())
         self.discrete = any(base.__name__ == "DiscreteDistribution" for base in type(law).__mro__)
-        low, high = law.support()
+        with trusted("target"):
+            low, high = law.support()
         if np.ndim(low) or not low <= high:
             raise InputError(f"{self.name} must be one law, with each parameter in its range.")
         self.support = float(low), float(high)
-        first, self._median, third = map(float, _quietly(law.icdf, np.array([0.25, 0.5, 0.75])))
+        first, self._median, third = _at(law.icdf, np.array([0.25, 0.5, 0.75])).tolist()
         self.spread = third - first if 0 < third - first < math.inf else 1.0
 
     @property
@@ -222,13 +223,12 @@ def _ranges(family: Any) -> str:
 
 def _at(function: Callable[..., Any], x: Any, **parameters: Any) -> np.ndarray:
     """Evaluate at each x, with NaN at those for which SciPy raises, as Boost does on overflow."""
-    try:
+    with trusted("target"), contextlib.suppress(ArithmeticError, ValueError, RuntimeError):
         # `levy_stable` returns a number for an array of one.
         return np.asarray(_quietly(function, x, **parameters), float).reshape(np.shape(x))
-    except (ArithmeticError, ValueError, RuntimeError):
-        if np.size(x) < 2:
-            return np.full(np.shape(x), np.nan)
-        return np.concatenate([_at(function, half, **parameters) for half in np.array_split(x, 2)])
+    if np.size(x) < 2:
+        return np.full(np.shape(x), np.nan)
+    return np.concatenate([_at(function, half, **parameters) for half in np.array_split(x, 2)])
 
 
 def _quietly(function: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:

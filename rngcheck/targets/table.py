@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import numbers
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -9,23 +10,37 @@ from typing import Any
 import numpy as np
 
 from rngcheck.core.errors import InputError, SubjectError
+from rngcheck.targets.chances import Chances
 from rngcheck.targets.law import Law
 
 
 class TableLaw(Law):
+    """`listed` holds each value once, rising, and `chances` has a probability for each of them."""
+
     discrete = True
     atoms: np.ndarray
+    noun = "value"
+    relative_error = 1e-9
+    """The share of itself by which a right sampler may have any probability off."""
+    grain = 1e-13
+    """By how much more it may."""
 
     def __init__(self, values: np.ndarray, weights: np.ndarray) -> None:
         self.values, self.weights = values, weights
-        atoms, position = np.unique(values, return_inverse=True)
-        masses = np.bincount(position, weights / weights.max())
-        self.atoms, self.masses = atoms[masses > 0], masses[masses > 0] / masses.sum()
+        self.listed, position = np.unique(values, return_inverse=True)
+        self.chances = Chances.of(np.bincount(position, weights / weights.max()))
+        possible = self.chances.p > 0
+        self.atoms, self.masses = self.listed[possible], self.chances.p[possible]
         self.support = float(self.atoms[0]), float(self.atoms[-1])
-        self.name = f"table of {atoms.size:,} values"
+        self.name = f"table of {self.listed.size:,} values"
         self.error = self.atoms.size * 2.0**-53
         self._below = np.concatenate([[0.0], np.cumsum(self.masses)])
         self._above = np.concatenate([np.cumsum(self.masses[::-1])[::-1], [0.0]])
+
+    @functools.cached_property
+    def order(self) -> np.ndarray:
+        """The places in `listed`, from the likeliest value's to the rarest's."""
+        return np.argsort(-self.chances.p, kind="stable")
 
     def cdf(self, x: Any) -> np.ndarray:
         return self._below[np.searchsorted(self.atoms, x, side="right")]
@@ -37,7 +52,12 @@ class TableLaw(Law):
         nearest = np.searchsorted(self.atoms, x).clip(max=self.atoms.size - 1)
         return np.where(self.atoms[nearest] == x, self.masses[nearest], 0.0)
 
-    def near_misses(self) -> Iterator[tuple[Law, str]]:
+    def called(self, place: int) -> str:
+        """The value at this place in `listed`, as a message gives it."""
+        value = float(self.listed[place])
+        return self.value_name(value) or f"{value:.15g}"
+
+    def near_misses(self) -> Iterator[tuple[TableLaw, str]]:
         for weights, name, slip in (
             (np.ones_like(self.weights), "equal weights", "Are the weights ignored?"),
             (self.weights[::-1], "the weights reversed", "Are they in the wrong order?"),
@@ -48,27 +68,57 @@ class TableLaw(Law):
             yield law, slip
 
 
-class CategoricalLaw(TableLaw):
+class Categories(TableLaw):
+    """A table of ids, whose order means nothing."""
+
+    family = "categories"
+    numbers = True
+    """Whether the ids may also be meant as numbers, which have a CDF and can be rounded."""
+
+    def slips(self) -> Iterator[tuple[Chances, str]]:
+        """Yield what each common slip would draw from instead, and the words for that."""
+        for law, question in self.near_misses():
+            yield law.chances, f"The draws fit {law.name}. {question}"
+
+    def why_impossible(self, place: int) -> str:
+        """What a draw is that has no chance: one at this place in `listed`, or past its end."""
+        return "not in the table, or of weight zero"
+
+
+class CategoricalLaw(Categories):
     """Labels of any hashable kind. The checks see each as its position in the table."""
+
+    noun = "label"
+    numbers = False
 
     def __init__(self, labels: Sequence[Any], weights: np.ndarray) -> None:
         self.labels = list(dict.fromkeys(labels))
         self._positions = {label: i for i, label in enumerate(self.labels)}
         super().__init__(np.array([self._positions[label] for label in labels], float), weights)
         self.name = f"categorical of {len(self.labels):,} labels"
+        self._rows = any(isinstance(label, tuple) for label in self.labels)
         # A file holds every label as text, whatever it was in Python.
         self._positions = {str(k): i for k, i in self._positions.items()} | self._positions
 
     def encode(self, values: Any) -> np.ndarray:
         items = values.tolist() if hasattr(values, "tolist") else values
         try:
-            return np.fromiter(map(self._positions.__getitem__, items), np.int64)
+            keys = map(_as_tuple, items) if self._rows else items
+            return np.fromiter(map(self._positions.__getitem__, keys), np.int64)
         except KeyError as error:
             message = f"{error.args[0]!r} was drawn, and it is not one of the target's labels"
             raise SubjectError(message, check="support") from None
 
     def value_name(self, x: float) -> str | None:
         return repr(self.labels[int(x)]) if 0 <= x < len(self.labels) else None
+
+
+def _as_tuple(row: Any) -> Any:
+    """A list or a row of an array stands for the tuple of its items."""
+    row = row.tolist() if hasattr(row, "tolist") else row
+    if not isinstance(row, list):
+        return row
+    return tuple(map(_as_tuple, row)) if list in map(type, row) else tuple(row)
 
 
 def from_table(values: Any = None, weights: Any = None) -> Law:
@@ -82,7 +132,7 @@ def from_table(values: Any = None, weights: Any = None) -> Law:
     try:
         values = list(range(len(weights)) if values is None else values)
         masses = np.ones(len(values)) if weights is None else np.array(list(weights), float)
-        numeric = all(isinstance(value, numbers.Real | np.bool_) for value in set(values))
+        kinds = set(map(type, set(values)))
     except (TypeError, ValueError):
         raise InputError(
             "a table takes a list of numbers or labels, and a list of weights."
@@ -93,8 +143,13 @@ def from_table(values: Any = None, weights: Any = None) -> Law:
         )
     if not (np.isfinite(masses).all() and (masses >= 0).all() and masses.any()):
         raise InputError("a table's weights must be finite and not negative, and not all zero.")
-    if numeric and not np.isfinite(np.array(values, float)).all():
+    if not all(issubclass(kind, numbers.Real | np.bool_) for kind in kinds):
+        return CategoricalLaw(values, masses)
+    x = np.array(values, float)
+    if not np.isfinite(x).all():
         raise InputError("a table's values must be finite. Remove the NaN or infinity.")
-    if numeric and all(float(value) == value for value in values if isinstance(value, int)):
-        return TableLaw(np.array(values, float), masses)
-    return CategoricalLaw(values, masses)
+    large = (values[i] for i in np.flatnonzero(abs(x) >= 2.0**53))
+    if any(float(value) != value for value in large if isinstance(value, int)):
+        return CategoricalLaw(values, masses)
+    whole = all(issubclass(kind, numbers.Integral | np.bool_) for kind in kinds)
+    return (Categories if whole and x.min() >= 0 and x.max() < 2.0**53 else TableLaw)(x, masses)

@@ -14,6 +14,7 @@ from rngcheck.checks.draws.order import Order
 from rngcheck.checks.draws.pairs import Pairs
 from rngcheck.checks.draws.period import Period
 from rngcheck.checks.draws.positions import Positions
+from rngcheck.checks.draws.rarity import Rarity
 from rngcheck.checks.draws.rejection_count import RejectionCount
 from rngcheck.checks.draws.repeats import Repeats
 from rngcheck.checks.draws.residues import Residues
@@ -37,6 +38,7 @@ CHECKS = (
     ChiSquare,
     Residues,
     Combs,
+    Rarity,
     Rounding,
     Repeats,
     Spikes,
