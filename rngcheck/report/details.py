@@ -15,7 +15,13 @@ from rngcheck.report.summary import shown
 MOST_ROWS = 200
 
 _SHOWN_ELSEWHERE = ("traceback", "input", "doubt", "remark", "switches", "regions")
-_NAMES = {"rng": "called with", "ess": "effective draws", "rhat": "R-hat", "r_hat": "R-hat"}
+_NAMES = {
+    "rng": "called with",
+    "ess_bulk": "effective size, bulk",
+    "ess_tail": "effective size, tails",
+    "rhat": "R-hat",
+    "r_hat": "R-hat",
+}
 _WAYS = {
     "numpy": "a NumPy Generator",
     "legacy": "a NumPy RandomState",
@@ -39,6 +45,11 @@ class Table:
 def facts(holder: Finding | SubjectResult) -> list[tuple[str, str]]:
     """The details that have no place of their own on the page, each with its name."""
     items = {key: value for key, value in _details(holder).items() if not _records(value)}
+    if isinstance(holder, SubjectResult):
+        if isinstance(items.get("mcmc"), dict):
+            items |= {key: value for key, value in items.pop("mcmc").items() if key != "subject"}
+        if holder.sensitivity:  # which says them in words
+            items = {key: value for key, value in items.items() if "detectable" not in key}
     digits = _digits([value for key, value in items.items() if not _ROUGH.search(key)])
     return [(_name(key), _shown(key, value, digits)) for key, value in items.items()]
 
@@ -98,7 +109,7 @@ def _shown(key: str, value: Any, digits: int) -> str:
         return "yes" if value else "no"
     if isinstance(value, float) and _ROUGH.search(key) and abs(value) < 10:
         return f"{value:.2g}"
-    if isinstance(value, int | float) and 10**4 <= abs(value) < 10**15 and digits <= 4:
+    if isinstance(value, int | float) and 10**3 <= abs(value) < 10**15 and digits <= 4:
         return f"{value:,.0f}"
     return "" if value is None else shown(value, digits=digits)
 

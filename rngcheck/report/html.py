@@ -54,8 +54,9 @@ class Entry:
     @property
     def evidence(self) -> Figure | None:
         """The plot that sums up a subject that did not pass. A sound check's would mislead."""
-        failing = (each for each in self.figures if each.finding in self.subject.failures)
-        return next(failing, None)
+        doubts = [each for each in self.subject.findings if each.details.get("doubt")]
+        causes = self.subject.failures or doubts
+        return next((each for each in self.figures if each.finding in causes), None)
 
 
 def render_html(result: AuditRecord, baseline: AuditRecord | None = None) -> str:

@@ -169,3 +169,13 @@ def test_records_are_a_table_that_keeps_its_failures():
     text = Page(render_html(audit(subject(details={"explored": explored})))).text
     assert "Explored: 301 rows a <b> verdict draws 37.5 2 \u2717 fail 262,144 0 2" in text
     assert "101 more rows" in text
+
+
+def test_the_plot_of_a_doubt_stands_beside_no_verdict():
+    mixing = finding("mixing", "skipped", plots=plots()[:1], details={"doubt": "not mixed"})
+    details = {"mcmc": {"subject": "chains", "chains": 4, "length": 4000}}
+    source = render_html(
+        audit(subject(verdict="inconclusive", findings=(mixing,), details=details))
+    )
+    assert Page(source.partition("<h2>Subject")[0]).plots() == ["Histogram"]
+    assert "Chains 4 Length 4,000" in Page(source).text
