@@ -20,7 +20,7 @@ from rngcheck.core.records import Finding
 from rngcheck.core.wording import at_least, interval, number, percent
 from rngcheck.numerics.digits import find_precision, narrower_type
 from rngcheck.numerics.power import exposed_error
-from rngcheck.numerics.precision import Precision
+from rngcheck.numerics.precision import FLOAT64, Precision
 from rngcheck.targets.grid import Grid
 from rngcheck.targets.law import Law
 from rngcheck.targets.rounded import for_values
@@ -65,7 +65,7 @@ class DrawContext(Context):
 
     def holds_exactly(self, x: np.ndarray) -> np.ndarray:
         """Whether the draws' type and digits can hold each of the integers near x."""
-        if self.setting.pilot.dtype.kind == "f":
+        if self.setting.pilot.dtype.kind == "f" or self.precision.type != FLOAT64:
             return self.grid.rounded.reach(x) == 0
         return (self.precision.last_digit(x) <= 1) & (abs(x) <= 2.0**64)
 
