@@ -79,6 +79,7 @@ class StatedInclusion(WeightedCheck):
             or f"Are chances above 1 cut off, or scaled wrongly?{self.numbering_hint(seen)}",
             plots=[self.plot(seen, expected, draws)],
             likely_bug=bug,
+            doubt=self.doubt(draws, seen),
             power=[
                 margin / math.sqrt(draws) + SLACK,
                 "an error of {} in any item's chance of being chosen",

@@ -13,6 +13,7 @@ from rngcheck.checks.arrangements.common.prefixes import item_margin
 from rngcheck.checks.arrangements.common.weighted import WeightedCheck, contenders
 from rngcheck.checks.tally import Tally
 from rngcheck.core.records import Finding
+from rngcheck.core.wording import count
 from rngcheck.numerics.bounds import bonferroni
 from rngcheck.numerics.urns import urn_two_sided
 from rngcheck.targets.vectors.base import ends
@@ -20,17 +21,19 @@ from rngcheck.targets.weights import Successive, proportional
 
 PAIRED = 16
 POSITIONS = 16
+# A small sample is compared with up to this many times as many exact draws, of this many items.
+_TIMES, _SPARE_ITEMS = 8, 2**17
 
 
 class Weights(WeightedCheck):
     """Are the items drawn one at a time, each in proportion to the weights of those left?
 
-    Each draw is set beside an exact draw of the target. The two samples are compared in how often
-    they hold each item, each pair of the 16 heaviest, and, if order counts, one of the heaviest in
-    each position: given its total, a count is hypergeometric, and is held to Bennett's and
-    Chernoff's bounds. They are also compared in the mean and the spread of the number of items
-    from each group, the heaviest or the first so many. There each pair's difference is as likely
-    to have either sign, and their sum is held to Hoeffding's bound.
+    Each draw is set beside an exact draw of the target, and a small sample beside several. The two
+    samples are compared in how often they hold each item, each pair of the 16 heaviest, and, if
+    order counts, one of the heaviest in each position: given its total, a count is hypergeometric,
+    and is held to Bennett's and Chernoff's bounds. They are also compared in the mean and the
+    spread of the number of items from each group, the heaviest or the first so many. There each
+    pair's difference is as likely to have either sign, and their sum is held to Hoeffding's bound.
     """
 
     name = "weights"
@@ -54,11 +57,14 @@ class Weights(WeightedCheck):
 
     def observe(self, block: Block) -> Tally:
         rng = self.context.setting.rng(2**21 + block.index)
-        samples = block.items, self.exact.draw(rng, len(block.items))
-        seen, exact = map(self.in_groups, samples)
+        size = len(block.items)
+        spare = 0 if block.index else min((_TIMES - 1) * size, _SPARE_ITEMS // self.context.k)
+        samples = block.items, self.exact.draw(rng, size + spare)
+        seen, exact = (self.in_groups(x[:size]) for x in samples)
         gaps = np.hstack([seen - exact, (seen - exact) * (seen + exact - 2 * self.centres)])
         return {
-            "draws": len(block.items),
+            "draws": size,
+            "exact": size + spare,
             "items": np.array([np.bincount(x.ravel(), minlength=self.context.n) for x in samples]),
             "pairs": np.array([self._pairs(x) for x in samples]),
             "places": np.array([self._by_place(x) for x in samples]),
@@ -67,14 +73,16 @@ class Weights(WeightedCheck):
         }
 
     def judge(self, tally: Tally, threshold: float) -> Finding:
-        draws, (seen, exact) = self.valid_draws(tally), tally["items"]
+        draws = self.valid_draws(tally)
+        sizes, times = (draws, tally["exact"]), tally["exact"] / draws
+        seen, exact = tally["items"][0], tally["items"][1] / times
         tests = [
-            _compared(tally["items"], draws, lambda i: f"{self.item(i)} came up"),
+            _compared(tally["items"], sizes, lambda i: f"{self.item(i)} came up"),
             self._groups(tally),
-            _compared(tally["pairs"], draws, self._pair),
+            _compared(tally["pairs"], sizes, self._pair),
         ]
         if self.places.size:
-            tests.append(_compared(tally["places"], draws, self._place))
+            tests.append(_compared(tally["places"], sizes, self._place))
         p_value, fault = clearest(tests, threshold)
         bug = ""
         if p_value <= threshold and self.fits_better(seen, draws * self.other, exact):
@@ -83,7 +91,7 @@ class Weights(WeightedCheck):
                 "included is in proportion to its weight. If that is meant, give inclusion=."
             )
         hint = "Are the keys u ** (1 / w), and is each item drawn from those that are left?"
-        error = item_margin(self.context.target, threshold / len(tests)) / math.sqrt(draws)
+        error = item_margin(self.context.target, threshold / len(tests), times) / math.sqrt(draws)
         what = "the heaviest item's chance of coming first"
         if not self.context.target.shuffle:
             what = "any item's chance of being chosen"
@@ -95,6 +103,7 @@ class Weights(WeightedCheck):
             hint=bug or hint + self.numbering_hint(seen),
             plots=[self.plot(seen, exact, draws)],
             likely_bug=bug,
+            doubt=self.doubt(draws, seen, tally["places"][0]),
             power=[error, f"an error of {{}} in {what}"],
         )
 
@@ -134,14 +143,14 @@ class Weights(WeightedCheck):
         )
 
 
-def _compared(counts: np.ndarray, draws: int, event: Callable[[int], str]) -> Evidence:
-    """The event whose counts in the two samples differ most."""
-    total = counts.sum(axis=0)
-    apart = contenders((counts[0] - counts[1]) ** 2 / np.maximum(total, 1))
-    p_values = urn_two_sided(counts[0, apart], 2 * draws, total[apart], draws)
+def _compared(counts: np.ndarray, sizes: tuple[int, int], event: Callable[[int], str]) -> Evidence:
+    """The event whose shares in the two samples, of these sizes, differ most."""
+    (seen, exact), total, times = counts, counts.sum(axis=0), sizes[1] / sizes[0]
+    apart = contenders((seen * times - exact) ** 2 / np.maximum(total * times, 1))
+    p_values = urn_two_sided(seen[apart], sum(sizes), total[apart], sizes[0])
     i = int(apart[p_values.argmin()])
-    return Evidence(total.size * p_values.min(), _against(event(i), *counts[:, i]))
+    return Evidence(total.size * p_values.min(), _against(event(i), seen[i], exact[i] / times))
 
 
-def _against(event: str, seen: int, exact: int) -> str:
-    return f"{event} {seen:,} times, against {exact:,} in as many exact draws"
+def _against(event: str, seen: int, exact: float) -> str:
+    return f"{event} {count(seen)} times, against {count(exact)} in as many exact draws"

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 from scipy import stats
-from verdicts import assert_check_fails, assert_fails, assert_passes
+from verdicts import assert_check_fails, assert_fails, assert_passes, audited
 
 from rngcheck import InputError
 from rngcheck.targets import as_target
@@ -99,10 +99,17 @@ def test_the_weights_tell_the_numbering_where_neither_end_comes_up(start):
     assert_passes(rows, subset(402, 4, weights=weights))
 
 
+def test_one_draw_over_and_over_passes_only_if_no_other_is_possible():
+    rows = np.tile([1, 2], (300, 1))
+    assert audited(rows, "subset(4, 2, inclusion=[0.01, 1, 0.99, 0])").verdict == "inconclusive"
+    assert audited(rows, "subset(4, 2, weights=[1, 999, 999, 0])").verdict == "inconclusive"
+    assert_passes(rows, "subset(4, 2, weights=[0, 1, 9, 0])")
+
+
 def test_detect_is_honoured():
     for target in (subset(6, 2, weights=FEW), subset(6, 2, inclusion=FEW / 20)):
         draw = successive(FEW, 2) if target.inclusion is None else systematic(FEW, 2)
-        assert 0.04 < assert_passes(draw, target, detect=0.05).details["probability_error"] <= 0.05
+        assert 0.03 < assert_passes(draw, target, detect=0.05).details["probability_error"] <= 0.05
 
 
 @pytest.mark.parametrize("heavy", [1, 30, 1e30])

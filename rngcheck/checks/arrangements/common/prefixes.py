@@ -45,14 +45,12 @@ class Prefixes:
         return self.margin(threshold) / math.sqrt(draws) + self.unseen
 
 
-def item_margin(target: Arrangement, threshold: float) -> float:
+def item_margin(target: Arrangement, threshold: float, times: float = 1.0) -> float:
     """The like of `Prefixes.margin` for one item of a weighted subset.
 
-    Successive draws are compared with a second sample, which doubles the variance and, since an
-    item's count is bounded as one that could be half of both samples, the critical value again.
+    Successive draws are compared with `times` as many exact ones, whose own noise widens it.
     """
     # A weighted shuffle is judged by its positions, of which fewer than 1,024 cells are kept.
     critical, miss = math.log(2 * max(target.n, 1024) / threshold), math.log(1 / MISS)
-    if target.weights is None:
-        return math.sqrt(critical / 2) + math.sqrt(miss / 2)
-    return math.sqrt(2 * critical) + math.sqrt(miss)
+    widened = 1.0 if target.weights is None else 1 + 1 / times
+    return widened * math.sqrt(critical / 2) + math.sqrt(widened * miss / 2)

@@ -74,6 +74,16 @@ class WeightedCheck(ArrangementCheck):
         near, far = (float(((counts - law) ** 2 / (counts + law + 1)).sum()) for law in laws)
         return near < min(2 * counts.size + 10, far / 3)
 
+    def doubt(self, draws: int, *counts: np.ndarray) -> str:
+        """Why there is no verdict if the events with these counts never vary, and yet could."""
+        target = self.context.target
+        choices = np.count_nonzero(np.asarray(target.unequal)) > target.k
+        if not (choices or (target.ordered and target.k > 1)) or any(
+            (x % draws).any() for x in counts
+        ):
+            return ""
+        return f"all {draws:,} draws are the same, which shows nothing of the weights. Give more."
+
     def numbering_hint(self, seen: np.ndarray) -> str:
         unsure = self.context.wraps and not self.context.start and seen[0] < SETTLED
         return " If the items are numbered from 1, give start=1." if unsure else ""
