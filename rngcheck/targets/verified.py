@@ -41,7 +41,8 @@ def probabilities(law: Law, found: Survey, x: np.ndarray) -> tuple[np.ndarray, n
         scale = np.maximum(listed, typical * np.append(np.ones(compared), np.diff(ends)))
         with np.errstate(all="ignore"):
             relative = np.max((abs(steps - listed) - _ROUNDING).clip(0) / scale)
-            doubt = _LEAST_DOUBT * masses + _MARGIN * relative * np.maximum(masses, typical)
+            doubt = (_LEAST_DOUBT + found.error) * masses
+            doubt += _MARGIN * relative * np.maximum(masses, typical)
     low, high = np.nan_to_num(masses - doubt, nan=0.0), np.nan_to_num(masses + doubt, nan=1.0)
     return low.clip(0, 1), high.clip(0, 1)
 

@@ -12,18 +12,27 @@ from rngcheck.targets.chances import Chances
 from rngcheck.targets.table import Categories
 
 _FITS = 2e-4
+_THROUGH = 0.2
 _BITS = range(24, 5, -1)
 
 
-def in_single_precision(law: Categories) -> Iterator[tuple[Chances, str]]:
+def in_single_precision(law: Categories, counts: np.ndarray) -> Iterator[tuple[Chances, str]]:
     """The chances that a running sum in float32 leaves, in the ids' order and in the ranks'."""
-    words = "The draws fit a running sum in float32, too coarse to give the rarest tokens a chance."
+    right = law.chances
     for order in (np.arange(law.listed.size), law.order):
-        steps = np.diff(np.cumsum(law.chances.p[order], dtype=np.float32).astype(float), prepend=0)
-        # Which of the smallest survive depends on how the sampler rounded the ones before.
-        p, doubtful = np.empty(order.size), np.empty(order.size, bool)
-        p[order], doubtful[order] = steps / steps.sum(), law.chances.doubtful[order]
-        yield Chances(p, doubtful, law.chances.least), words
+        p = np.empty(order.size)
+        p[order] = np.diff(np.cumsum(right.p[order], dtype=np.float32).astype(float), prepend=0)
+        lost = (p == 0) & (right.p > 0)
+        mass = right.p[lost].sum()
+        # A few get through: roundings may differ, or calls for one draw go another way.
+        if lost.any() and (through := counts[:-1][lost].sum() / (counts.sum() * mass)) < _THROUGH:
+            p[lost] = through * right.p[lost]
+            words = (
+                f"The draws fit a running sum in float32, too coarse to give {lost.sum():,} rare "
+                f"tokens any chance. They hold {mass:.2g} of the law. Sum in float64, or state a "
+                "tolerance."
+            )
+            yield Chances(p / p.sum(), right.doubtful, right.least), words
 
 
 def coarse_bits(law: Categories, counts: np.ndarray) -> str:

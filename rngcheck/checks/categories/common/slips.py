@@ -93,7 +93,7 @@ def _fitted(law: Categories, counts: np.ndarray) -> Iterator[tuple[Chances, str]
     by_rank = law.chances.p[law.order], law.chances.doubtful[law.order]
     yield Chances(*by_rank, law.chances.least), words
     if isinstance(law, Vocabulary):
-        yield from in_single_precision(law)
+        yield from in_single_precision(law, counts)
     if isinstance(law, Tokens):
         scores = (law.logits - law.logits[0]) / law.truncation.temperature
     else:
