@@ -73,7 +73,8 @@ class Inclusion(ArrangementCheck):
             hint=bug or "Is a random index drawn from the wrong range, or with too few bits?",
             plots=[self._plot(tally["cells"] / (draws * np.diff(context.edges)))],
             likely_bug=bug,
-            power=[error, "a CDF error of {} in the items chosen"],
+            probability_error=error,
+            error_in="the CDF of the items chosen",
         )
 
     def _together(self, by_rank: np.ndarray, draws: int) -> Evidence:

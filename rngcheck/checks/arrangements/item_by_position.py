@@ -82,7 +82,8 @@ class ItemByPosition(ArrangementCheck):
             hint=bug or "Is a random index drawn from the wrong range, or with modulo bias?",
             plots=[departures("Item by position", "item", "position", table, expected)] * failed,
             likely_bug=bug,
-            power=[error, "a CDF error of {} in the first item"],
+            probability_error=error,
+            error_in="the CDF of the first item",
         )
 
     def _worst_rectangle(self, table: np.ndarray, draws: int) -> Evidence:

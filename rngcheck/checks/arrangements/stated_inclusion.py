@@ -80,10 +80,8 @@ class StatedInclusion(WeightedCheck):
             plots=[self.plot(seen, expected, draws)],
             likely_bug=bug,
             doubt=self.doubt(draws, seen),
-            power=[
-                margin / math.sqrt(draws) + SLACK,
-                "an error of {} in any item's chance of being chosen",
-            ],
+            probability_error=margin / math.sqrt(draws) + SLACK,
+            error_in="any item's chance of being chosen",
         )
 
     def _groups(self, tally: Tally, draws: int) -> Evidence:

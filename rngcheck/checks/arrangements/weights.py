@@ -104,7 +104,8 @@ class Weights(WeightedCheck):
             plots=[self.plot(seen, exact, draws)],
             likely_bug=bug,
             doubt=self.doubt(draws, seen, tally["places"][0]),
-            power=[error, f"an error of {{}} in {what}"],
+            probability_error=error,
+            error_in=what,
         )
 
     def _pairs(self, items: np.ndarray) -> np.ndarray:

@@ -73,11 +73,11 @@ class Arrangements(Context):
         return Block(self, calls)
 
     def sensitivity(self, draws: int, findings: Sequence[Finding]) -> tuple[str, dict[str, Any]]:
-        powers = [each.details["power"] for each in findings if "power" in each.details]
-        if not powers:
+        found = next((each.details for each in findings if "error_in" in each.details), None)
+        if found is None:
             return "", {}
-        error, what = powers[0]
-        sentence = f"{draws:,} draws would have exposed {what.format(at_least(error))}."
+        error, what = found["probability_error"], found["error_in"]
+        sentence = f"{draws:,} draws would have exposed an error of {at_least(error)} in {what}."
         return sentence, {"probability_error": error}
 
     def review(self, findings: list[Finding]) -> list[Finding]:
