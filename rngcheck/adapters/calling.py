@@ -16,6 +16,7 @@ from rngcheck.adapters import signatures
 from rngcheck.adapters.rngs import KINDS, SEED, RngKind
 from rngcheck.adapters.signatures import KEY_NAMES, RNG_NAMES, SEED_NAMES, Slot
 from rngcheck.adapters.ways import Stream, Way, any_stream, find_way
+from rngcheck.core.guard import trusted
 from rngcheck.inputs.tensors import from_tensor
 from rngcheck.numerics.functions import function_name
 from rngcheck.numerics.precision import Precision
@@ -74,11 +75,12 @@ class Caller:
     def finish(self, returned: Any, several: bool = False) -> Any:
         if self.statistic is None:
             return self.array(returned)
-        if self.size is None and not several:
-            return self.array(self.statistic(returned))
-        # A sampler of one draw may leave out the axis around it.
-        draws = returned if np.iterable(returned) else [returned]
-        return [self.array(self.statistic(draw)) for draw in draws]
+        several = several or self.size is not None
+        # A call for one draw may leave out the axis around it.
+        draws = listed(returned) if several and np.iterable(returned) else [returned]
+        with trusted("statistic"):
+            values = [self.array(self.statistic(draw)) for draw in draws]
+        return values if several else values[0]
 
     def array(self, value: Any) -> Any:
         values, narrow = from_tensor(value)

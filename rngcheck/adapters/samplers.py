@@ -20,8 +20,8 @@ from rngcheck.adapters.signatures import (
     named,
     parameters_of,
 )
-from rngcheck.core.errors import InputError, SubjectError, unknown
-from rngcheck.core.guard import describe, guarded
+from rngcheck.core.errors import InputError, unknown
+from rngcheck.core.guard import describe, trusted
 from rngcheck.core.loading import load_attribute
 from rngcheck.core.specs import Spec, parse_spec
 from rngcheck.samplers.registry import SAMPLERS
@@ -143,8 +143,5 @@ def _with_arguments(function: Callable[..., Any], spec: Spec) -> Any:
 
 
 def _built(factory: Callable[..., Any], spec: Spec) -> Any:
-    try:
-        with guarded("call"):
-            return factory(*spec.args, **spec.kwargs)
-    except SubjectError as error:
-        raise InputError(f"cannot build {spec}: {error}. Check its arguments.") from None
+    with trusted(f"factory {spec}"):
+        return factory(*spec.args, **spec.kwargs)

@@ -33,7 +33,8 @@ class IntegratedLaw(Law):
     """One column of the panels. Between a bound and its nearest knot the CDF is a power."""
 
     def __init__(self, name: str, panels: Panels, j: int) -> None:
-        self.name, self.support = name, (float(panels.low[j]), float(panels.high[j]))
+        self.name = name
+        self.support = self._bounds = float(panels.low[j]), float(panels.high[j])
         wide = panels.stop[:, j] > panels.start[:, j]
         order = np.flatnonzero(wide)[np.argsort(panels.start[wide, j])]
         self._knots = np.append(panels.start[order, j], panels.stop[order[-1], j])
@@ -72,7 +73,7 @@ class IntegratedLaw(Law):
             near_low, near_high = (
                 mass * np.nan_to_num((x - bound) / (knot - bound)).clip(0, 1) ** power
                 for (power, mass), bound, knot in zip(
-                    self._ends, self.support, knots[[0, -1]], strict=True
+                    self._ends, self._bounds, knots[[0, -1]], strict=True
                 )
             )
         under, over = x < knots[0], x > knots[-1]

@@ -26,9 +26,11 @@ class SummedLaw(Law):
         self._masses = masses / self.total
         self._below = np.append(0.0, self._masses.cumsum())
         self._above = np.append(self._masses[::-1].cumsum()[::-1], 0.0)
-        self.error = 1e-13 + masses.size * 2.0**-53
         quartiles = first - 1 + np.searchsorted(self._below, [0.25, 0.5, 0.75])
         self._median, self.spread = float(quartiles[1]), max(float(np.ptp(quartiles)), 1.0)
+        # The logarithm of a probability is a difference of terms as large as x log x.
+        terms = abs(self._median) * np.log(2 + abs(self._median))
+        self.error = 1e-13 + (masses.size + 8 * terms) * 2.0**-53
 
     @property
     def centre(self) -> float:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import copy
+import importlib
 import math
 import warnings
 from collections.abc import Callable, Iterator
@@ -114,10 +115,12 @@ class Evaluated:
 
             mode: Any = torch.no_grad()
         else:
-            import jax.experimental
+            import jax
 
-            enable = getattr(jax, "enable_x64", None) or jax.experimental.enable_x64  # type: ignore[attr-defined]
-            mode = enable(True) if self.double else contextlib.nullcontext()
+            owner = (
+                jax if hasattr(jax, "enable_x64") else importlib.import_module("jax.experimental")
+            )
+            mode = owner.enable_x64(True) if self.double else contextlib.nullcontext()
         with mode, warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
             yield
 

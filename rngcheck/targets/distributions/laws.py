@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from rngcheck.core.errors import InputError, RngcheckError
-from rngcheck.core.guard import describe
+from rngcheck.core.errors import InputError
+from rngcheck.core.guard import trusted
+from rngcheck.numerics.precision import FLOAT32, Precision
 from rngcheck.targets.base import Target
 from rngcheck.targets.distributions.continuous import IntegratedLaw, integrate
 from rngcheck.targets.distributions.discrete import SummedLaw, tabulate
@@ -18,6 +19,7 @@ from rngcheck.targets.distributions.objects import (
     density_class,
     library_of,
     name_of,
+    rounded_parameters,
     to_numpy,
 )
 from rngcheck.targets.law import Law
@@ -47,14 +49,11 @@ def from_distribution(law: Any) -> Target | None:
     if library_of(law) is None:
         return None
     name = name_of(law)
-    try:
-        target = _target(law, name)
-    except RngcheckError:
-        raise
-    except NotImplementedError:
-        raise InputError(f"{name} has no log_prob to judge by. Give a target.") from None
-    except Exception as error:
-        raise InputError(f"the log_prob of {name} {describe(error)}. Give a target.") from None
+    with trusted(f"log_prob of {name}"):
+        try:
+            target = _target(law, name)
+        except NotImplementedError:
+            raise InputError(f"{name} has no log_prob to judge by. Give a target.") from None
     if not isinstance(target, Batch):
         target.name = name
     return target
@@ -95,7 +94,10 @@ def _univariate(law: Any, name: str) -> list[Law]:
     if evaluated.discrete:
         first, masses, spent = tabulate(evaluated.density, low, high, samples)
         _require_normalised(name, masses.sum(axis=0), "sums", spent, 0.0)
-        laws = [SummedLaw(name, (low[j], high[j]), first[j], masses[:, j]) for j in columns]
+        laws = [
+            SummedLaw(name, (float(low[j]), float(high[j])), first[j], masses[:, j])
+            for j in columns
+        ]
     else:
         panels = integrate(evaluated.density, low, high, samples)
         # A law with an atom, as a censored one has, need not integrate to 1.
@@ -103,8 +105,12 @@ def _univariate(law: Any, name: str) -> list[Law]:
         trusted = len(samples) > 0 and bool((ties < len(samples) / 200).all())
         _require_normalised(name, panels.total, "integrates", trusted, panels.doubt)
         laws = [IntegratedLaw(name, panels, j) for j in columns]
+    eps = Precision(FLOAT32).eps * rounded_parameters(law)
     for each in laws:
-        each.error += abs(each.total - 1)
+        each.error += abs(each.total - 1) + eps * (1 + abs(each.centre) / each.spread)
+        if eps and not each.discrete:
+            first, last = each.support
+            each.support = first - eps * abs(first), last + eps * abs(last)
     return laws
 
 

@@ -36,7 +36,10 @@ def library_of(law: Any) -> str | None:
 
 def name_of(law: Any) -> str:
     """Its class, with those of its parameters that are single numbers."""
-    given = {name: vars(law).get(name) for name in _parameter_names(law)}
+    given = {
+        name: vars(law).get(name) if name in ("probs", "logits") else _parameter(law, name)
+        for name in _parameter_names(law)
+    }
     if {"probs", "logits"} <= {name for name, value in given.items() if value is not None}:
         # One is computed from the other on first use, and a name must not change with that.
         del given[max(("probs", "logits"), key=list(vars(law)).index)]
@@ -56,6 +59,20 @@ def density_class(law: Any) -> str:
 
 def to_numpy(value: Any) -> np.ndarray:
     return np.asarray(value.detach().cpu().double() if hasattr(value, "detach") else value, float)
+
+
+def rounded_parameters(thing: Any, depth: int = 6) -> bool:
+    """Whether a parameter fills a float32, and so may stand for a number that is near to it."""
+    if str(getattr(thing, "dtype", "")).endswith("float32"):
+        return bool((np.frexp(to_numpy(thing))[0] * 2**16 % 1 > 0).any())
+    parts = thing if isinstance(thing, list | tuple) else getattr(thing, "__dict__", {}).values()
+    return depth > 0 and any(rounded_parameters(part, depth - 1) for part in parts)
+
+
+def _parameter(law: Any, name: str) -> Any:
+    """Not one that is computed on first use: that could be slow, and would be kept."""
+    plain = name in vars(law) or type(getattr(type(law), name, None)) is property
+    return getattr(law, name, None) if plain else None
 
 
 def _parameter_names(law: Any) -> list[str]:
