@@ -16,10 +16,11 @@ import numpy as np
 from rngcheck.adapters import global_state, jax_calls
 from rngcheck.adapters.calling import Caller, caller, listed
 from rngcheck.adapters.estimator import runs_of
-from rngcheck.adapters.memory import affordable, out_of_memory
+from rngcheck.adapters.memory import affordable, affordable_in_jax, out_of_memory
 from rngcheck.adapters.returned import checked
-from rngcheck.adapters.rngs import RAW_KEY, SEED, SEEDS, distinct_seeds
+from rngcheck.adapters.rngs import RAW_KEY, SEED, SEEDS, RngKind, distinct_seeds
 from rngcheck.adapters.ways import Way
+from rngcheck.core.errors import InputError
 from rngcheck.core.guard import guarded
 from rngcheck.generators.base import Generator
 from rngcheck.generators.bridge import numpy_rng
@@ -57,12 +58,11 @@ class Bench:
     role: str = "sampler"
 
     def __post_init__(self) -> None:
-        self.caller = caller(self.function, self.rng)
+        self.caller = self._users = users = caller(self.function, self.rng)
         self.caller.statistic = self.statistic
         if isinstance(self.target, KnownValue):
-            estimator = self.caller
-            direct = self.rng is None and self.statistic is None
-            function = self.function if direct else lambda rng, n: estimator.bind(rng, n)()
+            # One that takes no size is left for `runs_of` to refuse.
+            function = self.function if self.scalar else lambda rng, n: users.bind(rng, n)()
             self.caller = Caller(runs_of(function, self.target), 0, 1, "numpy")
 
     @property
@@ -88,21 +88,20 @@ class Bench:
                 1 if self._estimates else min(FEW, self.batch or FEW), self._spare
             )
 
+    @property
+    def kind(self) -> RngKind | None:
+        """What the user's function is handed. An estimator's is within a sampler of its runs."""
+        way = self.way
+        return (self._users.way or way).kind
+
     @functools.cached_property
     def most(self) -> int | None:
         """The most draws that a call is asked for. A compiled sampler gets these or `FEW`."""
-        way, most = self.way, self.batch
-        if most is None and not self._estimates and (way.compiled or not self.scalar):
-            with (
-                guarded(self.role),
-                self._spare() as rng,
-                global_state.seeded(way.globals, rng),
-                np.errstate(all="ignore"),
-            ):
-                most = affordable(functools.partial(self._trial, rng), way.compiled, self.scalar)
+        way = self.way
+        most = self.batch or (None if self._estimates else self._affordable(way))
         if not way.compiled:
             return most
-        usual = max(16, (_MAPPED_CALL if self.scalar else _COMPILED_CALL) // self.target.cost)
+        usual = max(16, (_MAPPED_CALL if self.scalar else _COMPILED_CALL) // self.target.cost) - 1
         return min(usual, most or usual)
 
     @property
@@ -155,6 +154,7 @@ class Bench:
                     else:
                         returned = listed(bound(asked)())
                 except Exception as error:
+                    _refuse_leak(error)
                     if asked == 1 or not out_of_memory(error):
                         raise
                     most, asked = 2 ** ((asked - 1).bit_length() - 1), 0
@@ -168,7 +168,7 @@ class Bench:
 
     def follows_stream(self, recipe: Recipe, n: int) -> bool:
         """Whether the sampler uses the stream, and gives the same draws from the same one."""
-        if self.way.kind is None and not self.way.globals:
+        if self.kind is None and not self.way.globals:
             return False
         # Not a block's stream: what a sampler buffers from it here, it would later serve twice.
         seed = seed_aside(self.seed, 2)
@@ -195,14 +195,26 @@ class Bench:
     def _spare(self) -> AbstractContextManager[np.random.Generator]:
         return numpy_rng(self.recipe.fresh().stream(seed_aside(self.seed, 5), 0, 1))
 
-    def _trial(self, rng: np.random.Generator, n: int) -> Any:
-        return listed(self.caller.call(next(self.caller.lend(rng, n)), n, self.way.shaped))
+    def _affordable(self, way: Way) -> int | None:
+        with (
+            guarded(self.role),
+            self._spare() as rng,
+            global_state.seeded(way.globals, rng),
+            np.errstate(all="ignore"),
+        ):
+            lent = self.caller.lend(rng, 1)
+            call = functools.partial(self.caller.call, shaped=way.shaped)
+            if way.kind and way.kind.name == "jax":
+                return affordable_in_jax(call, next(lent), self.scalar)
+            if way.compiled or self.scalar:
+                return None
+            return affordable(lambda n: listed(call(next(lent), n)))
 
     def _asked(self, n: int, most: int | None) -> int:
         """The size of the next call, when n draws are wanted. Any beyond those are dropped."""
         if most is None or not self.way.compiled:
             return min(n, most or n)
-        return most if self.scalar or n > 8 * FEW else min(FEW, most)
+        return min(FEW, most) if n == FEW and not self.scalar else most
 
     def _lend(self, rng: np.random.Generator, n: int, block: int | None) -> Iterator[Any]:
         if self.way.kind is SEED and block is not None:
@@ -220,6 +232,14 @@ def _repeat(call: Callable[[], Any], n: int, tick: Callable[[], None], copied: b
         values += [copy.copy(call()) for _ in run] if copied else [call() for _ in run]
         tick()
     return values
+
+
+def _refuse_leak(error: Exception) -> None:
+    if type(error).__name__ == "UnexpectedTracerError":
+        raise InputError(
+            "the sampler keeps values from one call for the next, which JAX cannot trace. "
+            "Have it take a seed in place of its key, and make the key from that."
+        )
 
 
 def _state(generator: Generator) -> tuple[float, float]:

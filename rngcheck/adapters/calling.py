@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from rngcheck.adapters import signatures
-from rngcheck.adapters.rngs import KINDS, SEED, RngKind
+from rngcheck.adapters import jax_calls, signatures
+from rngcheck.adapters.rngs import KINDS, RAW_KEY, SEED, RngKind
 from rngcheck.adapters.signatures import KEY_NAMES, RNG_NAMES, SEED_NAMES, Slot
 from rngcheck.adapters.ways import Stream, Way, any_stream, find_way
 from rngcheck.core.guard import trusted
@@ -44,7 +44,10 @@ class Caller:
         if self.way is None:
 
             def attempt(handed: Any, way: Way) -> Any:
-                return listed(self.call(handed if way.kind else _OMITTED, n, way.shaped))
+                call = functools.partial(self.call, n=n, shaped=way.shaped)
+                # Compiling for this size would take as long as a whole audit of NumPy.
+                program = jax_calls.traced(call, handed) if jax_calls.is_jax(handed) else None
+                return program or listed(call(handed if way.kind else _OMITTED))
 
             kinds, declared = _kinds(self.function, self.rng, self.stated)
             forms = (False,) if self.size is None else (False, True)
@@ -183,10 +186,13 @@ def _kinds(
         declared = []
     if declared[:1] == ["numpy"]:
         return [KINDS[0]], True
-    # Any parameter would take a number, so only one that is named for randomness is given a seed.
+    # Any parameter would take a seed or a raw key for numbers, so its name must ask for them.
     seeds = name in (*RNG_NAMES, *KEY_NAMES, *SEED_NAMES)
     kinds: list[RngKind | None] = [
-        *sorted((k for k in KINDS if seeds or k is not SEED), key=lambda k: k.name not in declared)
+        *sorted(
+            (k for k in KINDS if seeds or k not in (SEED, RAW_KEY)),
+            key=lambda k: k.name not in declared,
+        )
     ]
     # An optional `key` may be one to sort by.
     optional = name == "key" and parameter.default is not parameter.empty

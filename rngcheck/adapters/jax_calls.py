@@ -10,7 +10,8 @@ import numpy as np
 
 from rngcheck.inputs.tensors import from_tensor
 
-_COMPARED = 32
+# Whole numbers may agree by chance, so more of them are compared.
+_COMPARED, _COMPARED_WHOLE = 4, 32
 
 
 def is_jax(value: Any) -> bool:
@@ -37,33 +38,48 @@ def vectorised(
     """
     import jax
 
-    mapped, words = jax.jit(jax.vmap(function)), _words(np.random.default_rng(0), n)
+    mapped, words = jax.jit(jax.vmap(_sparing(function))), _words(np.random.default_rng(0), n)
     try:
-        together = from_tensor(mapped(_key(words, raw)))[0][:_COMPARED]
-        apart = [from_tensor(function(_key(each, raw)))[0] for each in words[:_COMPARED]]
+        together = from_tensor(mapped(_key(words, raw)))[0]
+        together = together[: _COMPARED if (together % 1).any() else _COMPARED_WHOLE]
+        apart = [from_tensor(function(_key(each, raw)))[0] for each in words[: len(together)]]
         scale = np.abs(np.array(apart, float)).max()
-        same = isinstance(together, np.ndarray) and np.allclose(together, apart, 0, 1e-5 * scale)
+        same = np.allclose(together, apart, 0, 1e-5 * scale)
     except Exception:
         return None
     return (lambda rng, n: mapped(keys(rng, n, raw))) if same else None
 
 
-def largest_array(call: Callable[[], Any]) -> int:
-    """The bytes of the largest array that a call computes, or 0 if it cannot be traced."""
+def traced(function: Callable[[Any], Any], key: Any) -> Any:
+    """The program of a function of a key, which takes no compiling; None if it has none."""
     import jax
 
-    def sizes(program: Any) -> Iterator[int]:
-        for step in program.eqns:
-            for each in step.outvars:
-                yield 4 * getattr(each.aval, "size", 0)
-            for inner in jax.tree.leaves(list(step.params.values())):
-                if hasattr(inner, "eqns"):
-                    yield from sizes(inner)
-
     try:
-        return max(sizes(jax.make_jaxpr(call)()), default=0)
+        return jax.make_jaxpr(_sparing(function))(key)
     except Exception:
-        return 0
+        return None
+
+
+def array_bytes(program: Any) -> Iterator[int]:
+    """The size of what each step of a program computes."""
+    import jax
+
+    for step in program.eqns:
+        yield sum(4 * getattr(each.aval, "size", 0) for each in step.outvars)
+        for inner in jax.tree.leaves(list(step.params.values())):
+            if hasattr(inner, "eqns"):
+                yield from array_bytes(inner)
+
+
+def _sparing(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """What does not depend on the key is computed at once, so no tracer gets into its state."""
+    import jax
+
+    def call(key: Any) -> Any:
+        with jax.ensure_compile_time_eval():
+            return function(key)
+
+    return call
 
 
 def _words(rng: np.random.Generator, n: int) -> np.ndarray:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import math
 import re
 import sys
@@ -16,6 +17,10 @@ _CALL_BYTES = 2**29
 _FEW, _MORE = 3, 19
 # Less than this for each draw is lost among what else a call allocates.
 _LEAST_SEEN = 2**10
+# How many arrays like its largest a call is taken to hold at once.
+_COPIES = 3
+# A Python loop over the draws makes a program that grows with them, and is slow to compile.
+_UNROLLED = 2**7
 _EXHAUSTED = re.compile("out of memory|allocate memory|RESOURCE_EXHAUSTED", re.IGNORECASE)
 
 
@@ -25,19 +30,31 @@ def out_of_memory(error: Exception) -> bool:
     return isinstance(error, MemoryError) or bool(of_library)
 
 
-def affordable(call: Callable[[int], Any], compiled: bool, scalar: bool) -> int | None:
+def affordable(call: Callable[[int], Any]) -> int | None:
     """The most draws for a call, or None if they need little memory. It is a power of two.
 
     A system that promises more memory than it has ends the process, and raises no MemoryError.
     """
-    measure = jax_calls.largest_array if compiled else _peak
     try:
-        each: float = measure(lambda: call(_FEW))
-        if not scalar:
-            each = (measure(lambda: call(_MORE)) - each) / (_MORE - _FEW)
+        few, more = (_peak(functools.partial(call, n)) for n in (_FEW, _MORE))
     except Exception:
         # The audit's own calls will meet it, and say what it means.
         return None
+    return _fitting((more - few) / (_MORE - _FEW))
+
+
+def affordable_in_jax(call: Callable[..., Any], key: Any, scalar: bool) -> int | None:
+    """The same for `call(key, n=n)`, read from its program."""
+    programs = [jax_calls.traced(functools.partial(call, n=n), key) for n in (_FEW, _MORE)]
+    if None in programs:
+        return None
+    few, more = ([0, *jax_calls.array_bytes(program)] for program in programs)
+    if len(more) > len(few):
+        return _UNROLLED
+    return _fitting(_COPIES * (max(few) if scalar else (max(more) - max(few)) / (_MORE - _FEW)))
+
+
+def _fitting(each: float) -> int | None:
     return None if each < _LEAST_SEEN else 2 ** max(0, round(math.log2(_CALL_BYTES / each)))
 
 
@@ -51,7 +68,7 @@ def _peak(call: Callable[[], Any]) -> int:
         before = tracemalloc.get_traced_memory()[0]
         try:
             call()
-            return tracemalloc.get_traced_memory()[1] - before + 3 * max(tensors, default=0)
+            return tracemalloc.get_traced_memory()[1] - before + _COPIES * max(tensors, default=0)
         finally:
             if ours:
                 tracemalloc.stop()

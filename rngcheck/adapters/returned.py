@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from rngcheck.adapters.calling import Caller
-from rngcheck.core.errors import SubjectError
+from rngcheck.adapters.signatures import free_parameters
+from rngcheck.core.errors import InputError, SubjectError
 from rngcheck.core.wording import plural
 from rngcheck.targets.base import Target
 
@@ -31,9 +32,19 @@ def checked(
         by_name = isinstance(caller.size, str)
         asked = f"{caller.size} = {n}" if by_name else plural(n, "draw")
         message = f"asked for {asked}, the {role} returned shape {values.shape} and not {shape}"
+        # As in `sklearn.utils.shuffle`, an optional size may be the length of one draw.
+        if values.shape == (n,) and caller.size in _optional(caller):
+            raise InputError(
+                f"{message}. If {caller.size} is not the number of draws, fix it by "
+                "functools.partial or in the spec."
+            )
         raise SubjectError(message, check="support")
     # A copy, since a sampler may fill the same array again.
     return values.reshape(shape).copy()
+
+
+def _optional(caller: Caller) -> list[str]:
+    return [p.name for p in free_parameters(caller.function) if p.default is not p.empty]
 
 
 def _is_tensor(value: Any) -> bool:

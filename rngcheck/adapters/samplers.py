@@ -25,9 +25,9 @@ from rngcheck.core.guard import describe, trusted
 from rngcheck.core.loading import load_attribute
 from rngcheck.core.specs import Spec, parse_spec
 from rngcheck.samplers.registry import SAMPLERS
-from rngcheck.targets.distributions import library_of
+from rngcheck.targets.distributions import library_of, name_of
 
-_METHODS = ("rvs", "sample", "draw")
+_METHODS = ("rvs", "sample", "samples", "draw")
 
 
 def load_sampler(sampler: Any) -> Callable[..., Any]:
@@ -91,17 +91,21 @@ def _of_distribution(law: Any, sample: Callable[..., Any]) -> Callable[..., Any]
 def _of_scipy(law: Any) -> Callable[..., Any]:
     """Also whatever has an `rvs` as SciPy's laws do."""
     method = getattr(law, "rvs", None) or law.sample
-    draw: Any = functools.partial(method)
-    if any(p.kind is p.VAR_KEYWORD for p in parameters_of(method) or ()):
-        draw = lambda rng, n: method(size=n, random_state=rng)  # noqa: E731
     known = type(law).__module__.startswith("scipy.") or hasattr(law, "cdf")
-    return _knowing(law, draw) if known else draw
+    return _knowing(law, functools.partial(method)) if known else method
 
 
 def _knowing(law: Any, draw: Any) -> Callable[..., Any]:
     """A law is the target of its own sampler."""
-    draw.target, draw.__name__ = law, type(getattr(law, "dist", law)).__name__
+    draw.target, draw.__name__ = law, object_name(law)
     return draw
+
+
+def object_name(thing: Any) -> str:
+    if library_of(thing):
+        return name_of(thing)
+    family = getattr(getattr(thing, "dist", None), "name", None)
+    return family or getattr(thing, "__name__", type(thing).__name__.removesuffix("_frozen"))
 
 
 def _from_spec(spec: Spec) -> Any:

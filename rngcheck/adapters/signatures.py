@@ -99,6 +99,8 @@ def sampler_slots(function: Callable[..., Any]) -> tuple[Slot, Slot]:
     if isinstance(getattr(function, "__self__", None), np.random.Generator | np.random.RandomState):
         return None, 0 if name in ("rand", "randn") else "size"
     parameters = parameters_of(function)
+    if name == "rvs" and any(p.kind is p.VAR_KEYWORD for p in parameters or ()):
+        return "random_state", "size"
     if parameters is None:
         if getattr(inner, "__module__", None) != "torch":
             return None, None

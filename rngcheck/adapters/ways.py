@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import textwrap
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
@@ -138,12 +139,12 @@ def _blame(name: str, failures: list[_Failure], declared: bool) -> Exception:
     counts = Counter(describe(failure.error) for failure in own)
     if own:
         return min(own, key=lambda failure: counts[describe(failure.error)]).error
-    lines = [
-        f"\n  with {kind.words if kind else 'no rng'}, it "
-        + describe(failure.error).splitlines()[0][:160]
-        for kind, failure in by_kind.items()
-    ]
+    lines: dict[str, str] = {}
+    for kind, failure in by_kind.items():
+        sort, words = (kind.name, kind.words) if kind else ("", "no rng")
+        did = textwrap.shorten(describe(failure.error), 200, placeholder=" ...")
+        lines.setdefault(sort, f"\n  with {words}, it {did}")
     return InputError(
-        f"found no way to call {name}:{''.join(lines)}\n"
+        f"found no way to call {name}:{''.join(lines.values())}\n"
         "Wrap it in a function that takes one of these, as in draw(rng, n)."
     )

@@ -65,7 +65,7 @@ class SamplerSubject(Subject):
             batch=options.batch,
             statistic=statistic,
         )
-        kind = bench.way.kind
+        kind = bench.kind
         if self.generator is not None and not (kind and kind.streams):
             raise self._cannot_run_on(bench.recipe, kind.words if kind else "no rng")
         return SamplerPlan(bench, options)

@@ -8,6 +8,7 @@ import os
 import sys
 from typing import Any
 
+from rngcheck.adapters.samplers import object_name
 from rngcheck.core.errors import InputError
 from rngcheck.core.specs import Spec, parse_spec
 from rngcheck.targets import as_target
@@ -21,11 +22,9 @@ def label(sampler: Any) -> str:
     if isinstance(sampler, functools.partial):
         spec = Spec(label(sampler.func), None, sampler.args, sampler.keywords)
         return " ".join(str(spec).split())[:200]
-    if library_of(sampler):
-        return name_of(sampler)
     if library_of(owner := getattr(sampler, "__self__", None)):
         return f"{name_of(owner)}.{sampler.__name__}"
-    return getattr(sampler, "__name__", type(sampler).__name__)
+    return object_name(sampler)
 
 
 def spec_of(thing: Any) -> str | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from dataclasses import dataclass
 
-from rngcheck.adapters.bench import FEW, Bench, seed_aside
+from rngcheck.adapters.bench import Bench, seed_aside
 
 _LARGEST = 4096
 _LONG_ENOUGH = 0.05
@@ -37,16 +37,16 @@ def measure(bench: Bench) -> Pace:
         bench.run(generator, [n])
         return time.perf_counter() - start
 
-    # The first call of any size may import or compile.
-    per_call, most = min(seconds(1) for _ in range(FEW)), bench.most
+    most = bench.most
     if bench.way.compiled and most and bench.batched:
-        n, taken = most, min(seconds(most) for _ in range(2))
-    else:
-        n = min(16, most or 16)
-        largest = min(_LARGEST // bench.target.cost, most or _LARGEST)
-        while (taken := seconds(n)) < _LONG_ENOUGH + per_call and n < largest:
-            n = min(16 * n, most or 16 * n)
-        taken = min(taken, seconds(n)) if taken < 1 else taken
+        # Its calls are all of one size, and the first compiles.
+        return Pace(per_call=min(seconds(most) for _ in range(2)), most=most)
+    # The first call may import or compile.
+    per_call, n = min(seconds(1) for _ in range(3)), min(16, most or 16)
+    largest = min(_LARGEST // bench.target.cost, most or _LARGEST)
+    while (taken := seconds(n)) < _LONG_ENOUGH + per_call and n < largest:
+        n = min(16 * n, most or 16 * n)
+    taken = min(taken, seconds(n)) if taken < 1 else taken
     if bench.scalar:
-        return Pace(per_draw=taken / n, most=most if bench.batched else 1)
+        return Pace(per_draw=taken / n, most=1)
     return Pace(per_call, max(taken - per_call, taken / 16) / n, most)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -82,10 +83,10 @@ class SamplerPlan(DrawPlan, SplitPlan):
         return self.context.view(calls)
 
     def remarks(self) -> tuple[str, dict[str, Any]]:
-        way, sentences = self.bench.way, []
-        details: dict[str, Any] = {"rng": way.kind.name} if way.kind else {}
-        if way.kind and way.kind is not NUMPY:
-            sentences.append(f"It was handed {way.kind.words}.")
+        way, kind, sentences = self.bench.way, self.bench.kind, []
+        details: dict[str, Any] = {"rng": kind.name} if kind else {}
+        if kind and kind is not NUMPY:
+            sentences.append(f"It was handed {kind.words}.")
         if way.globals:
             details["seeded_globals"] = list(way.globals)
         if self.capped:
@@ -120,9 +121,11 @@ class SamplerPlan(DrawPlan, SplitPlan):
 
     def _too_slow(self) -> bool:
         """Whether the draws would outlast the battery's time, or a call be taken for a hang."""
-        largest = min(self.draws, 4 * self.layout.first)
-        longest = max(self.pace.longest(largest), self.reference_pace.longest(largest))
-        near_timeout = self.options.timeout is not None and 4 * longest > self.options.timeout
+        largest, timeout = min(self.draws, 4 * self.layout.first), self.options.timeout or math.inf
+        near_timeout = any(
+            4 * pace.longest(largest) > timeout and pace.longest(largest) > 1.5 * pace.longest(1)
+            for pace in (self.pace, self.reference_pace)
+        )
         return near_timeout or sum(self._costs()) > BATTERIES[self.options.battery].seconds
 
 

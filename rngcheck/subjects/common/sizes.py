@@ -64,14 +64,14 @@ class Blocks:
 def call_sizes(n: int, index: int, compiled: bool = False) -> list[int]:
     """Split a block into calls. Some bugs show only for one draw, an odd number or a next call.
 
-    A sampler that is `compiled` for each size gets one small size, and the bench cuts up the rest.
+    A sampler that is `compiled` for each size gets small calls only in a long audit, and of one
+    size. The bench cuts up the rest.
     """
     sizes: list[int] = []
-    varied = index < _SMALL_BLOCKS or index % 16 == 0
     if compiled:
-        sizes = [FEW] * (min(n, _FIRST_BLOCK) // _COMPILED_EVERY * varied)
+        sizes = [FEW] * (min(n, _FIRST_BLOCK) // _COMPILED_EVERY * (index % 16 == 15))
         return [*sizes, n - sum(sizes)]
-    if varied:
+    if index < _SMALL_BLOCKS or index % 16 == 0:
         for size, every in _SMALL_CALLS:
             calls = max(2, min(n, _FIRST_BLOCK) // every)
             if sum(sizes) + size * calls <= n // 2:

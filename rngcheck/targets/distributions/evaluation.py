@@ -14,7 +14,8 @@ import numpy as np
 
 from rngcheck.targets.distributions.objects import density_class, library_of, to_numpy
 
-_SAMPLES = 2**13
+# As many as an audit asks for in a call, so that JAX compiles once.
+_SAMPLES = 2**13 - 1
 _CHUNK = 2**15
 
 
