@@ -1,6 +1,7 @@
-"""Samplers for three laws whose CDFs take milliseconds a point."""
+"""Samplers for three laws whose CDFs take milliseconds a point, and a CDF that SciPy lacks."""
 
 import numpy as np
+from scipy import stats
 
 
 def _gaps(rng: np.random.Generator, n: int, points: int) -> np.ndarray:
@@ -19,3 +20,7 @@ def kstwo(rng: np.random.Generator, n: int, points: int) -> np.ndarray:
 
 def studentized_range(rng: np.random.Generator, n: int, k: int, df: float) -> np.ndarray:
     return np.ptp(rng.standard_normal((n, k)), axis=1) / np.sqrt(rng.chisquare(df, n) / df)
+
+
+def double_sided_maxwell(x: np.ndarray) -> np.ndarray:
+    return (1 + np.sign(x) * stats.maxwell.cdf(abs(x))) / 2
