@@ -10,8 +10,9 @@ import numpy as np
 
 from rngcheck.inputs.tensors import from_tensor
 
-# Whole numbers may agree by chance, so more of them are compared.
-_COMPARED, _COMPARED_WHOLE = 4, 32
+# Outside `jit`, these steps are compiled again at every call, so fewer calls are compared.
+_CONTROL_FLOW = {"while", "scan", "cond"}
+_COMPARED, _COMPARED_IF_SLOW = 64, 8
 
 
 def is_jax(value: Any) -> bool:
@@ -41,7 +42,8 @@ def vectorised(
     mapped, words = jax.jit(jax.vmap(_sparing(function))), _words(np.random.default_rng(0), n)
     try:
         together = from_tensor(mapped(_key(words, raw)))[0]
-        together = together[: _COMPARED if (together % 1).any() else _COMPARED_WHOLE]
+        steps = {step.primitive.name for step in traced(function, _key(words[0], raw)).eqns}
+        together = together[: _COMPARED_IF_SLOW if steps & _CONTROL_FLOW else _COMPARED]
         apart = [from_tensor(function(_key(each, raw)))[0] for each in words[: len(together)]]
         scale = np.abs(np.array(apart, float)).max()
         same = np.allclose(together, apart, 0, 1e-5 * scale)

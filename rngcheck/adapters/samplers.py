@@ -111,7 +111,7 @@ def object_name(thing: Any) -> str:
 def _from_spec(spec: Spec) -> Any:
     if spec.origin is not None:
         found = load_attribute(spec)
-        return _with_arguments(found, spec) if spec.called and callable(found) else found
+        return with_arguments(found, spec) if spec.called and callable(found) else found
     library, _, name = spec.name.partition(".")
     if name and library in LIBRARIES:
         return LIBRARIES[library](Spec(name, None, spec.args, spec.kwargs, called=True))
@@ -121,7 +121,7 @@ def _from_spec(spec: Spec) -> Any:
     return spec.call(SAMPLERS[spec.name])
 
 
-def _with_arguments(function: Callable[..., Any], spec: Spec) -> Any:
+def with_arguments(function: Callable[..., Any], spec: Spec) -> Any:
     """A spec's arguments are a sampler's further parameters, or those of a factory for one."""
     parameters = parameters_of(function) or []
     names = [p.name for p in parameters if p.kind not in VARIADIC]

@@ -131,7 +131,8 @@ def _blame(name: str, failures: list[_Failure], declared: bool) -> Exception:
     by_kind: dict[RngKind | None, _Failure] = {}
     for failure in failures:
         # A tuple is tried after a number, and has got further unless it is itself the trouble.
-        if not (failure.way.shaped and "tuple" in str(failure.error)):
+        first = by_kind.setdefault(failure.way.kind, failure)
+        if not (first.refused or re.search("tuple|sequence", str(failure.error))):
             by_kind[failure.way.kind] = failure
     each = list(by_kind.values())
     own = each[:1] if declared else [failure for failure in each if not failure.refused]

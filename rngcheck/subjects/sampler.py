@@ -48,6 +48,9 @@ class SamplerSubject(Subject):
             )
 
     def open(self) -> Plan:
+        return SamplerPlan(self.bench(), self.options)
+
+    def bench(self) -> Bench:
         function, options = load_sampler(self.sampler), self.options
         statistic, law = load_statistic(self.statistic), self._law(function)
         try:
@@ -68,7 +71,7 @@ class SamplerSubject(Subject):
         kind = bench.kind
         if self.generator is not None and not (kind and kind.streams):
             raise self._cannot_run_on(bench.recipe, kind.words if kind else "no rng")
-        return SamplerPlan(bench, options)
+        return bench
 
     def arguments(self) -> list[str] | None:
         words = spec_words(

@@ -77,7 +77,7 @@ def test_jax_compiles_for_one_size():
     sizes = set()
 
     def draw(key, n):
-        if not isinstance(key, jax.core.Tracer):
+        if isinstance(key, jax.Array) and not isinstance(key, jax.core.Tracer):
             sizes.add(n)
         return jax.random.normal(key, (n,))
 
@@ -93,7 +93,7 @@ def test_a_function_of_one_key_is_mapped_only_if_that_changes_nothing():
         return jax.random.uniform(key)
 
     assert_passes(pure, "uniform()", draws=5000)
-    assert len(calls) < 20
+    assert len(calls) < 100
     # Under vmap the other term would be one constant.
     assert_passes(lambda key: pure(key) / 2 + own.integers(2) / 2, "uniform()", **FEW)
 

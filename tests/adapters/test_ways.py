@@ -10,6 +10,7 @@ import pytest
 from verdicts import assert_fails, assert_passes, audited
 
 from rngcheck import InputError
+from rngcheck.adapters.bench import seed_aside
 from rngcheck.adapters.calling import Taker
 from rngcheck.adapters.rngs import SEEDS, FedRandom, distinct_seeds
 from rngcheck.checks import batteries
@@ -125,9 +126,17 @@ def test_no_seed_comes_twice_in_an_audit():
         seeds.append(seed)
         return np.random.default_rng(seed).random(n)
 
-    assert_passes(draw, "uniform()", draws=2**19, checks=["ks"])
-    judged = seeds[-2000:]
-    assert len(set(judged)) == len(judged)
+    options = Options(draws=2**18 + 2000)
+    plan = SamplerSubject(name="", sampler=draw, target="uniform()", options=options).open()
+    seeds.clear()
+    plan.block(1)
+    second = set(seeds)
+    seeds.clear()
+    plan.block(0)
+    # The second block goes on in the first one's permutation, halfway through it.
+    shared = np.random.default_rng(seed_aside(0, 4))
+    assert second == set(itertools.islice(distinct_seeds(shared, SEEDS // 2), len(second)))
+    assert len({*seeds, *second}) == len(seeds) + len(second)
     # Among as many independent seeds, 64 would be repeats.
     many = np.fromiter(distinct_seeds(np.random.default_rng(0)), np.int64, 2**19)
     assert np.unique(many).size == many.size and 0 <= many.min() < many.max() < SEEDS

@@ -26,6 +26,7 @@ from rngcheck.targets.law import Law
 from rngcheck.targets.table import from_table
 from rngcheck.targets.vectors import dirichlet, multinomial, multivariate_normal, multivariate_t
 from rngcheck.targets.vectors.columns import Independent
+from rngcheck.targets.vocabulary import categorical
 
 WIDEST_BATCH = 256
 _NORMALISED = 0.01
@@ -72,6 +73,8 @@ def _target(law: Any, name: str) -> Target:
             f"{name} is a batch of {math.prod(batch):,} laws, and an audit takes from 1 to "
             f"{WIDEST_BATCH}. Audit a part of it."
         )
+    if math.prod(batch) == 1 and density_class(law).startswith("Categorical"):
+        return categorical(_probabilities(law)[0])
     laws = _univariate(law, name)
     if len(laws) == 1:
         return laws[0]
