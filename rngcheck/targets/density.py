@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+import pkgutil
 from collections.abc import Callable
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
 from rngcheck.core.errors import InputError
 from rngcheck.numerics.functions import evaluate, function_name
+from rngcheck.targets.base import Target
 from rngcheck.targets.law import Law, checked_support
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
@@ -112,14 +114,27 @@ def _first_knots(low: float, high: float) -> np.ndarray:
     return knots[(near == 0) | (near > 64 * np.spacing(abs(knots)))]
 
 
-def from_density(
-    density: Callable[..., Any], support: tuple[float, float] = (-math.inf, math.inf)
-) -> Law:
+@overload
+def from_density(density: Callable[..., Any], support: tuple[float, float] = ...) -> Law: ...
+
+
+@overload
+def from_density(density: Callable[..., Any], support: str | list[Any]) -> Target: ...
+
+
+def from_density(density: Callable[..., Any], support: Any = (-math.inf, math.inf)) -> Target:
     """The continuous law whose density on `support` is proportional to `density`.
+
+    The support is `(low, high)` for one number. It is a list of two or three of those for points
+    in a box, or `"sphere"` for directions; the density then takes n points as (n, 2) or (n, 3).
 
     It is integrated numerically. On an infinite support, a peak narrower than about a thousandth
     of its distance from zero can be missed: give a finite support for such a density.
     """
     if not callable(density):
         raise InputError(f"from_density takes a function, not {type(density).__name__}.")
+    sides = support if isinstance(support, list | tuple | np.ndarray) else ()
+    if isinstance(support, str) or any(np.iterable(side) for side in sides):
+        # By name, as in the registry: the laws of vectors are built on those of numbers.
+        return pkgutil.resolve_name("rngcheck.targets.vectors.densities:in_space")(density, support)
     return DensityLaw(density, support)

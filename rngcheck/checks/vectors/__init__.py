@@ -4,6 +4,7 @@ from rngcheck.checks.vectors.columns import Columns
 from rngcheck.checks.vectors.common.context import Vectors as prepare
 from rngcheck.checks.vectors.conditionals import Conditionals
 from rngcheck.checks.vectors.constraints import Constraints
+from rngcheck.checks.vectors.density_map import DensityMap
 from rngcheck.checks.vectors.dependence import Dependence
 from rngcheck.checks.vectors.joint_cells import JointCells
 from rngcheck.checks.vectors.margins import Margins
@@ -23,6 +24,7 @@ CHECKS = (
     Conditionals,
     Projections,
     JointCells,
+    DensityMap,
     RepeatedVectors,
     Sequence,
 )

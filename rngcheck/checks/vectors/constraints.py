@@ -19,8 +19,10 @@ _POSSIBLE = 1e-18
 class Constraints(Check):
     """Is every vector finite, and one that the law can give?
 
-    A Dirichlet vector sums to 1, a multinomial one to n, a direction has length 1, and a singular
-    normal or t vector lies in its subspace. One draw that breaks a rule by more than rounding can
+    A Dirichlet vector sums to 1, a multinomial one to n, a direction has length 1, a singular
+    normal or t vector lies in its subspace, a Wishart matrix is symmetric and positive definite, a
+    rotation is orthogonal with determinant 1, and no point lies where its density is 0.
+    One draw that breaks a rule by more than rounding can
     explain fails. A direction whose variance is zero may hold noise of about the square root of the
     precision, as it does when a computed eigenvalue is not quite zero. An entry may be infinite
     where its law reaches beyond the range of its type.
@@ -57,7 +59,10 @@ class Constraints(Check):
         record("every entry must be finite", bug, broken, no_gap)
         known = ~broken & ~(rows.overflowed & (not self.bounded.all()))
         for each in self.context.target.constraints(rows):
-            record(each.rule, each.bug, known & (each.gap > each.tolerance), each.gap)
+            if each.tolerance is None:
+                record(each.rule, each.bug, known & each.gap, no_gap)
+            else:
+                record(each.rule, each.bug, known & (each.gap > each.tolerance), each.gap)
         if support is not None:
             strays = outside(support, block.calls.values.reshape(block.size, -1).astype(float))
             record(f"every entry must lie in {support}", "", strays.any(axis=1), no_gap)

@@ -23,7 +23,10 @@ WATCHED = 128
 
 @dataclass(frozen=True)
 class Constraint:
-    """A rule that every draw must keep: its `gap` may not exceed its `tolerance`."""
+    """A rule that every draw must keep: its `gap` may not exceed its `tolerance`.
+
+    A rule with no tolerance has no degrees: its gap is True in the draws that break it.
+    """
 
     rule: str
     gap: np.ndarray
@@ -54,8 +57,8 @@ class VectorLaw(Target, ABC):
     def entry(self, j: int) -> str:
         return entry_name(self.shape, j)
 
-    def fitted(self, pilot: np.ndarray) -> VectorLaw:
-        """The same law, with its tables built where these draws show that they are needed."""
+    def fitted(self, pilot: np.ndarray, cells: int) -> VectorLaw:
+        """The same law, with tables of about so many cells, built where these draws need them."""
         return self
 
     def whole(self, j: int) -> bool:

@@ -103,7 +103,7 @@ class Elliptical(VectorLaw):
         if self.df < math.inf:
             chi = np.sqrt(rng.chisquare(self.df, (n, self.d)) / self.df)
         y, right = z / chi[:, :1], z @ factor.T / chi[:, :1]
-        yield "", centre + right
+        yield "", (centre + right).reshape(n, *self.shape)
         if lower is not None:
             yield "Is the Cholesky factor transposed? It is L @ z, or z @ L.T.", centre + y @ lower
         shared = "Is one noise value shared by all columns?"
@@ -168,6 +168,22 @@ def multivariate_t(
     """The multivariate t law, for df from 0.5. `shape` may be singular."""
     df = math.inf if df == math.inf else real("df", df, 0.5, 1e6)
     return _elliptical(("multivariate_t", "loc", "shape"), loc, shape, df)
+
+
+def matrix_normal(mean: Any = None, rowcov: Any = 1, colcov: Any = 1) -> Target:
+    """The matrix normal law, of up to 1,024 entries. Either covariance may be singular."""
+    given = {"rowcov": rowcov, "colcov": colcov}
+    if mean is None:
+        mean = np.zeros([len(square(name, matrix, None)) for name, matrix in given.items()])
+    centre = numbers("mean", mean, (2,))
+    if not 2 <= centre.size <= WIDEST:
+        raise InputError(f"matrix_normal needs from 2 to {WIDEST:,} entries, not {centre.size:,}.")
+    why = f"mean has shape {centre.shape}, so "
+    factors = (
+        Whitening(name, square(name, matrix, size, why)).cov
+        for (name, matrix), size in zip(given.items(), centre.shape, strict=True)
+    )
+    return Elliptical("matrix_normal", centre, Whitening("rowcov", np.kron(*factors)), math.inf)
 
 
 def _elliptical(names: tuple[str, str, str], centre: Any, matrix: Any, df: float) -> Target:

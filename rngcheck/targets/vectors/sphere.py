@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from rngcheck.targets.base import Target
 from rngcheck.targets.vectors.base import WIDEST, Constraint, VectorLaw
 from rngcheck.targets.vectors.readings import Reading, squares, studentised
 from rngcheck.targets.vectors.rows import Rows, once
-from rngcheck.targets.vectors.rulers import COARSE, Ruler, ruler
+from rngcheck.targets.vectors.rulers import COARSE, Ruler, binomial_ruler, ruler
 
 
 class Direction(VectorLaw):
@@ -77,6 +78,12 @@ def unit_length(rows: Rows, error: np.ndarray) -> Constraint:
     )
 
 
+def sign(name: str, value: np.ndarray, error: Any) -> Reading:
+    """1 for a positive value and 0 for a negative one, which are equally likely."""
+    low, high = (1.0 * (value + side * error > 0) for side in (-1, 1))
+    return Reading(f"{name} (1 for plus, 0 for minus)", low, high, binomial_ruler(1, 0.5))
+
+
 def angles(x: np.ndarray, error: np.ndarray, names: Sequence[str]) -> Iterator[Reading]:
     """Independent readings of a uniform direction in two or more dimensions, of any length.
 
@@ -90,6 +97,6 @@ def angles(x: np.ndarray, error: np.ndarray, names: Sequence[str]) -> Iterator[R
     turn = np.arctan2(x[-1], x[-2]) / (2 * np.pi) + 0.5
     doubt = (error[-1] + error[-2]) / np.sqrt(least[-2]) / 4
     # Next to the cut, the angle may lie at either end of its range.
-    doubt[abs(turn - 0.5) + doubt > 0.5] = 1
+    doubt[~(abs(turn - 0.5) + doubt <= 0.5)] = 1
     name = f"the angle of {names[-2]} and {names[-1]}, in turns,"
     yield Reading.around(name, turn, doubt, ruler("uniform"))

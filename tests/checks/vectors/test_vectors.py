@@ -5,7 +5,7 @@ from verdicts import assert_check_fails, assert_fails, assert_passes, audited
 
 from rngcheck import InputError
 from rngcheck.checks import vectors
-from rngcheck.targets import as_target
+from rngcheck.targets import as_target, from_density
 from rngcheck.targets.vectors import independent, multivariate_normal
 
 MEAN = np.array([1.0, -2.0, 0.5])
@@ -195,6 +195,10 @@ FAULTS = {
     "conditionals": BUGS["correlations left out"],
     "projections": BUGS["correlations left out"],
     "joint-cells": (signs_tied, STANDARD),
+    "density-map": (
+        lambda rng, n: rng.random((n, 2)),
+        from_density(lambda x: 1 + (x[:, 0] - 0.5) * (x[:, 1] - 0.5), [(0, 1), (0, 1)]),
+    ),
     "repeated-vectors": (stale, STANDARD),
     "sequence": (echo, STANDARD),
 }

@@ -26,7 +26,7 @@ from rngcheck.targets.vectors.rulers import COARSE, Ruler
 _FINEST = 2**16
 # The least share of alpha that the margins' largest gaps get, all columns together.
 _GAP_SHARE = 0.03
-_JOINT = ("radius", "dependence", "conditionals", "projections", "joint-cells", "density-map")
+_JOINT = ("dependence", "conditionals", "projections", "joint-cells")
 
 
 class Vectors(Context):
@@ -46,7 +46,7 @@ class Vectors(Context):
         cells = 2 ** math.ceil(math.log2(4 * math.sqrt(setting.draws or 2**22)))
         self.cells = min(max(cells, COARSE), _FINEST)
         with np.errstate(all="ignore"):
-            self.target: VectorLaw = setting.target.fitted(setting.pilot)
+            self.target: VectorLaw = setting.target.fitted(setting.pilot, self.cells)
             self.precisions = self._precisions(columns)
             self.pilot = self.view(Calls(index=0, start=0, values=setting.pilot))
 
@@ -90,7 +90,7 @@ class Vectors(Context):
         # Readings that mix the columns go wrong when one column does.
         effects = [] if self.separate else [*_JOINT]
         if any(each.details.get("constant") for each in findings):
-            effects += ["columns", "repeated-vectors"]
+            effects += ["columns", "radius", "density-map", "repeated-vectors"]
         return set_aside(findings, "margins", effects)
 
     def diagnose(self, findings: Sequence[Finding]) -> str:
