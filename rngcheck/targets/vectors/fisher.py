@@ -12,7 +12,6 @@ from scipy import special
 from rngcheck.core.errors import InputError
 from rngcheck.core.parameters import real
 from rngcheck.numerics.precision import Precision
-from rngcheck.numerics.roots import bisect
 from rngcheck.targets.base import Target
 from rngcheck.targets.density import DensityLaw
 from rngcheck.targets.vectors.base import Constraint, VectorLaw, numbers
@@ -60,7 +59,7 @@ class VonMisesFisher(VectorLaw):
             yield from angles(y[1:], error[1:], names)
 
     def imitations(self, rng: np.random.Generator, n: int) -> Iterator[tuple[str, np.ndarray]]:
-        angle = bisect(self.angle.cdf, rng.random(n), np.zeros(n), np.full(n, np.pi))
+        angle = self._draw_angles(rng, n)
         across = rng.standard_normal((self.d - 1, n))
         across *= np.sin(angle) / np.linalg.norm(across, axis=0)
         y = np.vstack([np.cos(angle), across])
@@ -72,6 +71,19 @@ class VonMisesFisher(VectorLaw):
             "Is a normal vector around mu normalised? That is near the law only for a large kappa."
         )
         yield bug, noisy / np.linalg.norm(noisy, axis=1, keepdims=True)
+
+    def _draw_angles(self, rng: np.random.Generator, n: int) -> np.ndarray:
+        """Wood's rejection method (1994), worked in 1 - cos so that a large kappa loses nothing."""
+        m, kappa, found = self.d - 1, self.kappa, np.zeros(0)
+        b = m / (2 * kappa + math.hypot(2 * kappa, m))
+        peak = 2 * b / (1 + b)
+        while found.size < n:
+            z = rng.beta(m / 2, m / 2, 2 * n)
+            drop = 2 * b * z / (1 - (1 - b) * z)
+            ratio = (peak + drop - peak * drop) / (peak * (2 - peak))
+            kept = kappa * (peak - drop) + m * np.log(ratio) > -rng.exponential(size=z.size)
+            found = np.append(found, drop[kept])
+        return 2 * np.arcsin(np.sqrt(found[:n] / 2).clip(max=1))
 
     def _density(self, angle: np.ndarray) -> np.ndarray:
         """Scaled to 1 at its mode, where kappa sin^2 = (d - 2) cos."""

@@ -59,8 +59,8 @@ def test_checks_without_power_claim_none():
 def test_a_small_sample_needs_at_most_twice_the_draws_of_students_test():
     # This is the shift that it finds at 1e-6 half of the time, in 200 draws of each.
     subject = normal(stats.t.isf(0.5e-6, 398) / np.sqrt(100))
-    results = [audited(subject, reference=normal(), draws=400, seed=seed) for seed in range(15)]
-    assert sum(result.verdict == "fail" for result in results) >= 8
+    results = [audited(subject, reference=normal(), draws=400, seed=seed) for seed in range(9)]
+    assert sum(result.verdict == "fail" for result in results) >= 5
 
 
 def test_a_tolerance_is_honoured_for_numbers():

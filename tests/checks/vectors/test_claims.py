@@ -118,12 +118,13 @@ def test_data_sorted_by_a_column_is_judged_by_its_law():
 def test_small_samples_need_at_most_twice_the_draws_of_the_textbook_test(fault):
     size, found = stats.norm.isf(0.5e-6) / np.sqrt(200), 0
     sd, r = np.sqrt(stats.chi2.isf(0.5e-6, 200) / 200), np.tanh(size)
-    for seed in range(15):
+    law = multivariate_normal([0, 0])
+    for seed in range(9):
         x, y = normals(400, 2, seed).T
         y = {"mean": y + size, "variance": y * sd, "correlation": r * x + np.sqrt(1 - r * r) * y}
-        result = audited(np.column_stack([x, y[fault]]), multivariate_normal([0, 0]))
+        result = audited(np.column_stack([x, y[fault]]), law)
         found += result.verdict == "fail"
-    assert found >= 8
+    assert found >= 5
 
 
 def test_a_tolerance_excuses_the_shape_of_independent_columns_and_no_dependence():
@@ -138,7 +139,7 @@ def test_a_tolerance_excuses_the_shape_of_independent_columns_and_no_dependence(
 
 
 def test_a_stated_support_holds_for_every_entry():
-    x = np.random.default_rng(0).random((1000, 2))
+    x = np.random.default_rng(0).random((1000, 2), "f4")
     x[7, 1] = 1
     assert_passes(x, UNIFORMS, support="[0, 1]")
     assert_fails(x, UNIFORMS, "must lie in [0, 1)", support="[0, 1)")

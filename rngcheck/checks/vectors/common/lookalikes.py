@@ -18,7 +18,7 @@ _PURPOSE = 2**21
 
 def lookalike(setting: Setting, target: VectorLaw, precisions: Sequence[Precision]) -> str:
     """The question that names the bug, if one fits the draws far better than the target does."""
-    n = max(1024, _ENTRIES // target.d)
+    n = max(1024, min(_ENTRIES // target.d, 2 * (setting.draws or _ENTRIES)))
     if next(target.imitations(setting.rng(_PURPOSE), 2), None) is None:
         return ""
     try:
