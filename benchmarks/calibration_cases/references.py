@@ -1,24 +1,14 @@
 """Sound samplers, each against a reference with the same law."""
 
+import fresh_blocks
 import numpy as np
-
-from rngcheck.engine.one_subject import run_subject
-from rngcheck.subjects.options import Options
-from rngcheck.subjects.sampler import SamplerSubject
 
 OF_COLUMNS = ("same-law", "same-tails", "same-moments")
 JOINT = ("same-correlations", "same-projections")
 
 
 def case(sampler, reference, checks):
-    def audit(seed):
-        options = Options(seed=seed, draws=512, checks=checks)
-        subject = SamplerSubject(
-            name="sound", options=options, sampler=sampler, reference=reference
-        )
-        return run_subject(subject)
-
-    return audit
+    return fresh_blocks.case(checks, sampler, reference=reference)
 
 
 def pairs(rng, n):

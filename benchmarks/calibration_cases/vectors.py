@@ -1,25 +1,17 @@
 """Sound vectors and matrices. A case runs the checks that are its own, since each takes time."""
 
+import fresh_blocks
 import numpy as np
 from scipy import stats
 
-from rngcheck.engine.one_subject import run_subject
-from rngcheck.subjects.options import Options
-from rngcheck.subjects.sampler import SamplerSubject
-from rngcheck.targets import as_target, from_density
+from rngcheck.targets import from_density
 
 SINGULAR = [[1.0, 0.5, 1.5], [0.5, 2.0, 2.5], [1.5, 2.5, 4.0]]
 JOINT = ("margins", "dependence", "conditionals", "projections", "joint-cells", "repeated-vectors")
 
 
 def case(target, draw, checks=JOINT):
-    law = as_target(target)
-
-    def audit(seed):
-        options = Options(seed=seed, draws=512, checks=checks)
-        return run_subject(SamplerSubject(name="sound", options=options, sampler=draw, target=law))
-
-    return audit
+    return fresh_blocks.case(checks, draw, target=target)
 
 
 def ball(rng, n):
@@ -83,7 +75,13 @@ CASES = {
     "independent columns": case(
         "independent('uniform()', 'bernoulli(p=0.3)')",
         lambda rng, n: np.column_stack([rng.random(n), rng.random(n) < 0.3]),
-        (*JOINT, "columns", "sequence"),
+        ("margins", "dependence", "joint-cells", "repeated-vectors"),
+    ),
+    "one column": case(
+        "independent('expon()')", lambda rng, n: rng.exponential(size=n), ("columns",)
+    ),
+    "one column of coins": case(
+        "independent('bernoulli(0.3)')", lambda rng, n: rng.random(n) < 0.3, ("columns", "sequence")
     ),
     "disc": case(
         from_density(lambda x: (x**2).sum(axis=1) <= 1, [(-1, 1), (-1, 1)]), ball, ("density-map",)

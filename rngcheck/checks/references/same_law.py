@@ -74,7 +74,7 @@ class SameLaw(Comparison):
                     p_value,
                     threshold,
                     fine=self.fine,
-                    fault=f"{text}; {test.fault}",
+                    fault=f"{text}; {test.fault()}",
                     plots=[self.plot(counts)],
                     measure=counts.name,
                     constant=True,

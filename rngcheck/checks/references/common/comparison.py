@@ -43,8 +43,8 @@ class Comparison(Check):
             p_value,
             threshold,
             fine=self.fine,
-            fault=test.fault,
-            hint=f"{test.more} {self.hint}".strip(),
+            fault=test.fault(),
+            hint=f"{test.more()} {self.hint}".strip(),
             plots=[self.plot(counts)] if self.overview or p_value <= threshold else [],
             measure=counts.name,
         )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,12 +26,12 @@ SHAPES = (
 
 @dataclass(frozen=True)
 class Test:
-    """`fault` holds the figures behind the p-value, and `more` whatever else is worth saying."""
+    """`fault` gives the figures behind the p-value, and `more` whatever else is worth saying."""
 
     p_value: float
     share: float
-    fault: str
-    more: str = ""
+    fault: Callable[[], str]
+    more: Callable[[], str] = str
 
 
 class Counts:
@@ -64,9 +64,11 @@ class Counts:
         misfit = special.kl_div([ours, theirs], (ours + theirs) / 2).sum(axis=0)
         misfit /= 1 - (ours + theirs) / (2 * self.draws + 1)
         top = np.argsort(-misfit, kind="stable")[:_CANDIDATES]
+        if misfit[top[0]] < np.log(a.size):
+            return Test(1.0, share, lambda: self._describe(a[top[0]], b[top[0]]))
         p_values = urn_two_sided(ours[top], 2 * self.draws, (ours + theirs)[top], self.draws)
         i = top[p_values.argmin()]
-        return Test(a.size * float(p_values.min()), share, self._describe(a[i], b[i]))
+        return Test(a.size * float(p_values.min()), share, lambda: self._describe(a[i], b[i]))
 
     def gap(self, tolerance: float, share: float) -> Test:
         """The largest distance between the CDFs, by Hoeffding's inequality at each edge."""
@@ -75,7 +77,9 @@ class Counts:
         i = int(gaps.argmax())
         p_value = 2 * every.size * np.exp(-self.draws * max(gaps[i] - tolerance, 0) ** 2)
         more = f"The CDFs differ there by {gaps[i]:.2g}, and {tolerance:g} is tolerated."
-        return Test(float(p_value), share, self._describe(0, i), more if tolerance else "")
+        return Test(
+            float(p_value), share, lambda: self._describe(0, i), lambda: more * bool(tolerance)
+        )
 
     def chi_square(self, a: np.ndarray, b: np.ndarray, worst: Test) -> Test:
         ours, theirs = self.between(a, b)
@@ -85,9 +89,11 @@ class Counts:
         return Test(
             float(np.exp(cells * (1 + np.log(ratio) - ratio) / 2)),
             worst.share,
-            f"{self.name} falls in {cells:,} cells with counts that differ from the reference's by "
-            f"{ratio:.3g} times the variance that chance gives",
-            f"Most of all, {worst.fault}.",
+            lambda: (
+                f"{self.name} falls in {cells:,} cells with counts that differ from the reference's by "
+                f"{ratio:.3g} times the variance that chance gives"
+            ),
+            lambda: f"Most of all, {worst.fault()}.",
         )
 
     def body(self, share: float) -> Iterator[Test]:
@@ -121,12 +127,16 @@ class Counts:
             gap = scores @ np.diff(ours - self.theirs)
             excess = max(abs(gap) - abs(np.diff(scores)) @ doubt[1:-1], 0)
             variance = self.inflation * scores**2 @ np.diff(pooled) + 1e-9
-            yield Test(
-                2 * float(np.exp(-(excess**2) / (2 * variance))),
-                share / len(SHAPES),
-                f"{self.name} {words[int(gap > 0)]} than the reference's: moment {degree} of the "
-                f"normal scores is off by {np.sign(gap) * excess / self.draws:+.2g}",
-            )
+            yield self._moment(degree, words[int(gap > 0)], np.sign(gap) * excess, variance, share)
+
+    def _moment(self, degree: int, how: str, gap: float, variance: float, share: float) -> Test:
+        fault = (
+            f"{self.name} {how} than the reference's: moment {degree} of the normal scores is off "
+            f"by {gap / self.draws:+.2g}"
+        )
+        return Test(
+            2 * float(np.exp(-(gap**2) / (2 * variance))), share / len(SHAPES), lambda: fault
+        )
 
     def every_test(self) -> Iterator[Test]:
         yield from self.body(0.4)

@@ -74,6 +74,11 @@ class Fit(Check):
 
     def _too_even(self, counts: Counts) -> tuple[float, str, Counts]:
         seen, masses = (np.diff(x[counts.coarse]) for x in (counts.surely, counts.levels))
-        fit = fit_cells(seen, masses, self.context.setting.rng(2**19))
         fault = f"{counts.name} fits its law too well for independent draws"
+        expected = counts.draws * masses
+        misfits = ((seen - expected) ** 2 / expected)[expected >= 1]
+        # Unless Pearson's statistic is well below its mean, the exact one is not worth its cost.
+        if misfits.sum() >= 0.75 * (misfits.size - 1):
+            return np.inf, fault, counts
+        fit = fit_cells(seen, masses, self.context.setting.rng(2**19))
         return fit.p_value / TOO_EVEN if fit.even else np.inf, fault, counts
