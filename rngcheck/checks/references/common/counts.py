@@ -86,15 +86,12 @@ class Counts:
         cells = max(int(np.count_nonzero(ours + theirs)), 1)
         statistic = float(((ours - theirs) ** 2 / np.maximum(ours + theirs, 1)).sum())
         ratio = max(statistic / cells / self.inflation, 1)
-        return Test(
-            float(np.exp(cells * (1 + np.log(ratio) - ratio) / 2)),
-            worst.share,
-            lambda: (
-                f"{self.name} falls in {cells:,} cells with counts that differ from the reference's by "
-                f"{ratio:.3g} times the variance that chance gives"
-            ),
-            lambda: f"Most of all, {worst.fault()}.",
+        fault = (
+            f"{self.name} falls in {cells:,} cells with counts that differ from the reference's by "
+            f"{ratio:.3g} times the variance that chance gives"
         )
+        p_value = float(np.exp(cells * (1 + np.log(ratio) - ratio) / 2))
+        return Test(p_value, worst.share, lambda: fault, lambda: f"Most of all, {worst.fault()}.")
 
     def body(self, share: float) -> Iterator[Test]:
         last = self.edges.size - 1
