@@ -75,11 +75,13 @@ def _targets() -> Rows:
 
 
 def _checks() -> Rows:
-    from rngcheck.checks.batteries import FAMILIES, all_checks
+    from rngcheck.checks.batteries import FAMILIES, all_checks, family
 
     for name, checks in all_checks().items():
         yield f"on {FAMILIES[name]}:", ""
         yield from ((f"  {check.name}", check.question()) for check in checks)
+        if shared := [check.name for check in family(name).CHECKS if check not in checks]:
+            yield "", f"And these, as above: {', '.join(shared)}."
 
 
 def _batteries() -> Rows:
