@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, cast
 
+from rngcheck.adapters import forms
 from rngcheck.core.errors import InputError
 from rngcheck.inputs import Counts, Input
 from rngcheck.subjects.base import Plan, Subject
@@ -40,11 +41,12 @@ class DataSubject(Subject):
                 "each draw, and a reference that returns that number."
             )
         labels = Labels(target) if isinstance(target, CategoricalLaw) else None
+        strings = isinstance(getattr(target, "form", None), forms.Labels)
         source = self.input.open(
             options.seed,
             asked_draws(options, target) or battery_draws(options, target),
             width=labels.width if labels else target.shape,
-            labels=(labels.spellings or True) if labels else False,
+            labels=(labels.spellings or True) if labels else strings,
             timeout=options.timeout,
         )
         try:

@@ -133,7 +133,7 @@ def test_counts_of_labels_and_of_shuffles():
     assert audited(pd.Series({"tails": 2510, "heads": 7490}), coin).verdict == "fail"
     orders = list(itertools.permutations(range(3)))
     fair = audited(list(zip(orders, rolls(6000), strict=True)), "permutation(3)")
-    assert fair.verdict == "pass"
+    assert fair.verdict == "pass" and "previous-draw" not in [f.check for f in fair.findings]
     loaded = list(zip(orders, rolls(6000, 0.05), strict=True))
     assert audited(loaded, "permutation(3)").verdict == "fail"
 

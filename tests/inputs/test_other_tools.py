@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from input_files import CELLS, DRAWS, WORDS, lines, read, saved, wrapped
+from scipy import stats
 
 from rngcheck import audit, targets
 from rngcheck.core.errors import InputError
@@ -287,3 +288,20 @@ def test_labels_in_a_legacy_code_page(tmp_path):
     visits = lines("{x}", VISITS[VISITS != "Z\xfcrich"])
     assert audit(saved(tmp_path, visits.encode("cp1251")), CITIES, checks=["support"]).passed
     assert not audit(saved(tmp_path, visits + "Oslo\n"), CITIES, checks=["support"]).passed
+
+
+def test_labels_against_a_reference_that_draws_strings(tmp_path):
+    def reference(rng, n):
+        return rng.choice(list(CITIES), n, p=[0.25, 0.25, 0.5])
+
+    sound, even = reference(np.random.default_rng(1), 2000), np.resize(list(CITIES), 2000)
+    for draws, verdict in ((sound, "pass"), (np.random.default_rng(1).permutation(even), "fail")):
+        path = saved(tmp_path, "city\n" + lines("{x}", draws))
+        assert audit(path, reference=reference).verdict == verdict
+
+
+def test_a_file_of_matrices_is_audited(tmp_path):
+    law = stats.wishart(5, np.eye(2))
+    for scale, verdict in ((1, "pass"), (1.5, "fail")):
+        np.save(tmp_path / "a.npy", scale * law.rvs(1000, random_state=1))
+        assert audit(tmp_path / "a.npy", law).verdict == verdict
