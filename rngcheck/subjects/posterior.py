@@ -25,7 +25,6 @@ from rngcheck.subjects.common.markov import (
     LEAST_RUNS,
     Judged,
     RunPlan,
-    data_limit,
     flags,
     model_label,
 )
@@ -82,7 +81,7 @@ class PosteriorPlan(RunPlan):
     ) -> None:
         self.fitter, self.simulator, self.options = fitter, simulator, options
         simulator.settle()
-        truths, data = simulator.draw(stream(options.seed, _TRIALS, 0), 256)
+        truths, data = simulator.draw(stream(options.seed, _TRIALS, 0), 64)
         for self.n in (n,) if n else _FIT_DRAWS:
             effective, length = self._try(truths, data)
             if effective >= _ENOUGH_EFFECTIVE or not fitter.sized or length < self.n / 2:
@@ -99,12 +98,10 @@ class PosteriorPlan(RunPlan):
             )
             wanted = asked_draws(finer, target) or 0
         self.afford(max(wanted, 2 * LEAST_RUNS), self.fit_seconds)
-        most = min(
-            _BLOCK_VALUES // (length * simulator.layout.width), data_limit(simulator.data_size)
-        )
+        most = min(_BLOCK_VALUES // (length * simulator.layout.width), simulator.most)
         self.lay_out(max(min(max(self.draws // 64, _LEAST_BLOCK), most), 4))
         pilot, data = simulator.draw(
-            stream(options.seed, _PILOTS, 0), min(max(2 * self.draws, 256), 4096)
+            stream(options.seed, _PILOTS, 0), min(max(2 * self.draws, 128), 4096, simulator.most)
         )
         self.prepare(
             PosteriorSetting(

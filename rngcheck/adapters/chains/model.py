@@ -15,6 +15,9 @@ from rngcheck.inputs.tensors import from_tensor
 from rngcheck.mcmc.builders import Model
 
 _MOST_LEAVES = 8
+_LARGEST_DATA = 2**18
+_HELD_DATA = 2**24
+_PLAIN = (np.ndarray, np.generic, float, int)
 
 
 class Simulator:
@@ -42,7 +45,13 @@ class Simulator:
         data = self.draw(rng, 1)[1][0]
         if data is None:
             raise InputError("the simulator returned None. It must return the data.")
-        self.data_size = sum(each.size for each in arrays_of(data).values())
+        if (size := sum(each.size for each in arrays_of(data).values())) > _LARGEST_DATA:
+            raise InputError(
+                f"a simulated data set has {size:,} numbers, and the limit is {_LARGEST_DATA:,}. "
+                "Simulate less: faults show in small data too."
+            )
+        self.most = _HELD_DATA // max(size, 1)
+        """How many data sets to hold at once."""
 
     def draw(self, rng: np.random.Generator, n: int) -> tuple[np.ndarray, list[Any]]:
         """Rows of parameters, and the data that each made."""
@@ -77,9 +86,11 @@ class Simulator:
 
 def arrays_of(data: Any, name: str = "data") -> dict[str, np.ndarray]:
     """The first few arrays of numbers that a data set holds, by name. All else is passed over."""
+    if isinstance(data, _PLAIN) and (values := np.asarray(data)).dtype.kind in "biuf":
+        return {name: values}
     if not (isinstance(data, Mapping | tuple) or hasattr(data, "columns")):
         try:
-            values = np.asarray(data if isinstance(data, np.ndarray) else from_tensor(data)[0])
+            values = np.asarray(from_tensor(data)[0])
         except (TypeError, ValueError):
             values = np.array(None)
         if values.dtype.kind in "biuf":

@@ -84,6 +84,8 @@ class Layout:
         return np.repeat([leaf.dtype.kind != "f" for leaf in self.leaves], sizes)
 
     def row(self, state: Any) -> np.ndarray:
+        if self.scalar and isinstance(state, float):
+            return np.array([state])
         row = np.empty(self.width)
         for leaf in self.leaves:
             values = leaf.read(state)

@@ -20,7 +20,6 @@ from rngcheck.adapters.rngs import RAW_KEY
 from rngcheck.core.errors import InputError, SubjectError
 from rngcheck.core.guard import guarded
 
-BATCH = 1024
 FEW = 16
 """How many states a trial takes, one at a time."""
 
@@ -53,11 +52,6 @@ class Form:
     @property
     def words(self) -> str:
         return "one state" if self.size is None else f"a batch of {self.size:,} states"
-
-
-def batch_size(layout: Layout, batch: int | None) -> int:
-    """An ensemble needs at least twice as many walkers as a state has numbers."""
-    return batch or max(BATCH, 4 * layout.width)
 
 
 class Stepper:
@@ -146,7 +140,7 @@ class Stepper:
     def _find_form(self, batch: int | None) -> Form:
         """One state is the safe form: given a batch, such code may share one noise among all."""
         name = next((p.name.lower() for p in other_parameters(self.step)), "")
-        size = batch_size(self.layout, batch)
+        size = batch or len(self.rows)
         sizes = [None, size] if name not in _PLURALS else [size, None]
         if batch is not None:
             sizes = [size] if batch > 1 else [None, 1]

@@ -13,7 +13,7 @@ from rngcheck.adapters.chains.functions import stream
 from rngcheck.adapters.chains.model import Simulator
 from rngcheck.adapters.chains.runs import Runs, run
 from rngcheck.adapters.chains.starts import Starts
-from rngcheck.adapters.chains.stepping import FEW, Data, Stepper, batch_size
+from rngcheck.adapters.chains.stepping import FEW, Data, Stepper
 from rngcheck.adapters.chains.traits import Traits
 from rngcheck.checks.base import Block
 from rngcheck.checks.batteries import BATTERIES, family
@@ -24,7 +24,7 @@ from rngcheck.core.errors import InputError
 from rngcheck.core.guard import watchdog
 from rngcheck.numerics.digits import narrower_type
 from rngcheck.numerics.precision import FLOAT64, Precision
-from rngcheck.subjects.common.markov import LEAST_RUNS, Judged, RunPlan, data_limit, lent
+from rngcheck.subjects.common.markov import LEAST_RUNS, Judged, RunPlan, lent
 from rngcheck.subjects.common.sizes import asked_draws
 from rngcheck.subjects.common.target import find_target
 from rngcheck.subjects.options import MAX_DRAWS, Options
@@ -34,6 +34,7 @@ from rngcheck.targets.base import Target
 _STEPS = (5, 11, 23, 47, 97)
 _ENOUGH_FORGOTTEN = 0.3
 _TRIAL_RUNS = 128
+_BATCH = 1024
 _PILOT = 4096
 _LARGEST_BLOCK = 2**18
 _SINGLE_COST = 8
@@ -49,10 +50,16 @@ class KernelPlan(RunPlan):
         self.simulator = source if isinstance(source, Simulator) else None
         if self.simulator:
             self.simulator.settle()
+        elif source.most < max(options.draws or 0, _BATCH):
+            raise InputError(
+                f"the target's CDF is too slow or too rough to give more than {source.most:,} "
+                "exact starts. Ask for fewer draws, or give a sampler of the law as the reference."
+            )
         self.layout = layout = source.layout
-        n = max(batch_size(layout, options.batch), FEW)
+        # An ensemble needs at least twice as many walkers as a state has numbers.
+        n = options.batch or min(max(_BATCH, 4 * layout.width), source.most)
         self.stepper = Stepper(
-            step, layout, *self._exact(self._stream(_TRIALS, 0), n), options.batch
+            step, layout, *self._exact(self._stream(_TRIALS, 0), max(n, FEW)), options.batch
         )
         self.batch = self.stepper.form.size or 1
         traits = Traits(
@@ -70,13 +77,14 @@ class KernelPlan(RunPlan):
         self.call_seconds = seconds * self.batch / self.steps
         law = self._law()
         self.afford(self._wanted(law, share), seconds)
-        if isinstance(source, Starts) and self.draws > source.most:
-            self._keep_exact(source)
+        if not self.simulator:
+            self.draws = min(self.draws, source.most)
         size = min(max(self.draws // 16, LEAST_RUNS), _LARGEST_BLOCK // self._cost)
-        size = min(size, data_limit(self.simulator.data_size)) if self.simulator else size
-        self.lay_out(self._whole_batches(size))
+        self.lay_out(self._whole_batches(min(size, source.most)))
 
-        pilot, data = self._exact(self._stream(_PILOTS, 0), min(max(self.draws // 4, 256), _PILOT))
+        pilot, data = self._exact(
+            self._stream(_PILOTS, 0), min(max(self.draws // 4, 256), _PILOT, source.most)
+        )
         self.prepare(
             KernelSetting(
                 target=Judged(law.name if law else "a posterior", "kernels"),
@@ -146,7 +154,7 @@ class KernelPlan(RunPlan):
     def _trial(self) -> tuple[Runs, float]:
         """Some runs that are not judged, and the seconds that each took."""
         n, clock = (
-            self._whole_batches(_TRIAL_RUNS * (2 if self.simulator else 1)),
+            self._whole_batches(min(_TRIAL_RUNS * (2 if self.simulator else 1), self.source.most)),
             time.perf_counter(),
         )
         runs = self._run(self._stream(_TRIALS, self.steps + 1), n)
@@ -203,14 +211,6 @@ class KernelPlan(RunPlan):
         cost = max(self._cost, _SINGLE_COST * (2 if self.simulator else self.batch == 1))
         affordable = 2 * BATTERIES[options.battery].draws // (max(steps, 4) * cost)
         return max(2 ** (affordable.bit_length() - 1) if affordable else 0, 8 * LEAST_RUNS)
-
-    def _keep_exact(self, source: Starts) -> None:
-        if source.most < LEAST_RUNS or self.options.draws:
-            raise InputError(
-                f"the target's CDF is too slow or too rough to give more than {source.most:,} "
-                "exact starts. Ask for fewer draws, or give a sampler of the law as the reference."
-            )
-        self.draws = source.most
 
     def _whole_batches(self, n: int) -> int:
         return -(-n // self.batch) * self.batch

@@ -18,8 +18,6 @@ from rngcheck.subjects.options import Options
 from rngcheck.targets.base import Target
 
 LEAST_RUNS = 128
-_MOST_DATA = 2**23
-"""The numbers of simulated data that are held at once."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,11 +56,6 @@ def flags(functions: dict[str, Any], model: Model | None, **counts: int | None) 
 def lent(checks: Sequence[type[Check]], options: Options) -> list[type[Check]]:
     """Those of a target's own checks that were asked for, to run beside the chain's."""
     return [borrowed(kind) for kind in checks if not options.checks or kind.name in options.checks]
-
-
-def data_limit(size: int) -> int:
-    """How many data sets of this size to hold at once."""
-    return max(16, _MOST_DATA // max(size, 1))
 
 
 class RunPlan(DrawPlan, SplitPlan):
