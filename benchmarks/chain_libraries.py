@@ -2,8 +2,9 @@
 
     python benchmarks/chain_libraries.py [--runs 16384] [NAME ...]
 
-A move that fails is then run as emcee's own sampler runs it, without rngcheck, and the variance of
-its chains is set beside the target's. The exit code is 1 if that does not confirm the fault.
+A move that fails is then run as emcee's own sampler runs it, without rngcheck, and its chains'
+variance and the correlation of its walkers are measured. The exit code is 1 if that does not
+confirm the fault.
 """
 
 import argparse
@@ -68,17 +69,24 @@ def numpyro_kernel(algorithm):
     return mcmc.kernel(step, steps=5)
 
 
-def variance_ratio(move, runs=8, steps=1000):
-    """Of emcee's own chains to the target's, with its standard error over independent runs."""
+def own_chains(move, runs=8, steps=500):
+    """Two figures of emcee's own chains, each with its standard error over independent runs.
+
+    They are the relative error in the variance, and the correlation of two walkers' jumps. Both
+    should be 0.
+    """
     import emcee
 
-    ratios = []
+    figures = []
     for seed in range(runs):
         sampler = emcee.EnsembleSampler(WALKERS, len(COV), log_density, moves=move, vectorize=True)
         sampler.random_state = np.random.RandomState(seed).get_state()
         sampler.run_mcmc(TARGET.rvs(WALKERS, random_state=seed + runs), steps)
-        ratios.append(-2 * log_density(sampler.get_chain(discard=steps // 5)).mean() / len(COV))
-    return np.mean(ratios), stats.sem(ratios)
+        chains = sampler.get_chain(discard=steps // 5)
+        jumps = np.diff(chains[..., 0], axis=0)
+        together = np.corrcoef(jumps[:, ::2].ravel(), jumps[:, 1::2].ravel())[0, 1]
+        figures.append([-2 * log_density(chains).mean() / len(COV) - 1, together])
+    return np.mean(figures, axis=0), stats.sem(figures)
 
 
 def main():
@@ -95,9 +103,11 @@ def main():
         subject = rngcheck.audit(kernel, TARGET, draws=arguments.runs, **options).subjects[0]
         print(f"{name}: {subject.verdict}. {subject.diagnosis or subject.sensitivity}", flush=True)
         if subject.verdict == "fail" and name in moves:
-            ratio, error = variance_ratio(moves[name]())
-            print(f"  In emcee's own chains the variance is {ratio:.3f} ± {error:.3f} of the target's.")
-            unconfirmed |= abs(ratio - 1) < 6 * error
+            means, errors = own_chains(moves[name]())
+            labels = "error in the variance", "correlation of two walkers' jumps"
+            for label, mean, error in zip(labels, means, errors, strict=True):
+                print(f"  In emcee's own chains, the {label} is {mean:+.3f} ± {error:.3f}.")
+            unconfirmed |= (abs(means) < 6 * errors).all()
         else:
             unconfirmed |= subject.verdict != "pass"
     return int(unconfirmed)

@@ -73,7 +73,8 @@ def main():
         ratio = whole / (steps + plain)
         print(
             f"{name}: {whole:.2f} s, against {steps:.2f} s of steps and {plain:.2f} s of a plain "
-            f"audit: {ratio:.2f} times. Peak {small:.0f} MiB, and {large:.0f} at four times the runs."
+            f"audit: {ratio:.2f} times. Peak {small:.0f} MiB, and {large:.0f} at four times the "
+            "runs."
         )
         wrong |= ratio > 2 or large > 1.5 * small
     return int(wrong)
