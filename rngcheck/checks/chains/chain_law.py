@@ -43,7 +43,7 @@ class ChainLaw(Check):
             )
         if context.unmixed:
             raise Skip(context.unmixed)
-        scales, width = context.statistics.scales, context.statistics.width
+        scales = context.statistics.scales
         series = context.statistics.of(context.draws)
         sizes = [cautious_size(x) for x in series]
         tests = sum(scale.ranges()[0].size for scale in scales)
@@ -53,9 +53,8 @@ class ChainLaw(Check):
             for each in zip(scales, series, sizes, shares, strict=True)
         ]
         p_values = [min(1.0, 2 * tests * np.exp(-each.deviance)) for each in found]
-        # A fault that shows in a column is told of that column.
-        failing = [j for j in range(width) if p_values[j] <= threshold]
-        at = max(failing or range(len(found)), key=lambda i: found[i].deviance)
+        deviances = np.array([each.deviance for each in found])
+        at, _ = context.statistics.blame(deviances, np.less_equal(p_values, threshold))
         worst, live = found[at], context.statistics.live or [0]
         shown = at if p_values[at] <= threshold else live[0]
         exposed = max(

@@ -49,11 +49,8 @@ class Flow(Check):
         found = [self._worst(scale, tables[i]) for i, scale in enumerate(context.scales)]
         tests = sum(scale.ranges()[0].size for scale in context.scales)
         p_values = [min(1.0, 2 * tests * each.tail) for each in found]
-        # A fault that shows in a column is told of that column.
-        plain = [i for i in range(context.statistics.width) if p_values[i] <= threshold]
-        at = max(plain or range(len(found)), key=lambda i: found[i].deviance)
-        moving = [i for i in context.moves if p_values[i] <= threshold and not plain]
-        at = next((i for i in moving if found[i].deviance > found[at].deviance / 2), at)
+        deviances = np.array([each.deviance for each in found])
+        at, question = context.statistics.blame(deviances, np.less_equal(p_values, threshold))
         worst, scale = found[at], context.scales[at]
         shown = at if p_values[at] <= threshold else next(iter(context.statistics.live), 0)
         plots = [before_and_after(context.scales[shown], tables[shown], context.steps)]
@@ -76,6 +73,7 @@ class Flow(Check):
             threshold,
             fine=f"as many runs enter as leave each of {tests:,} ranges",
             fault=fault,
+            hint=question,
             statistic=math.sqrt(2 * worst.deviance),
             plots=plots,
             of=scale.name,

@@ -30,7 +30,8 @@ class RankBias(RankCheck):
         excess = (abs(means - 0.5) - self.context.allowed).clip(0)
         p_values = 2 * means.size * bennett(n * excess, n * variance, 0.5)
         strength = excess * np.sqrt(n / variance)
-        at, width = self.worst(p_values, strength, threshold), self.context.statistics.width
+        at, question = self.worst(p_values, strength, threshold)
+        width = self.context.statistics.width
         name, upward = self.context.names[at], means[at] < 0.5
         side = "above" if upward else "below"
         share = f"{percent(max(means[at], 1 - means[at]))} of the draws are {side} its true value"
@@ -46,6 +47,7 @@ class RankBias(RankCheck):
             threshold,
             fine="the draws lie above the true value as often as below it",
             fault=fault,
+            hint=question,
             statistic=strength[at],
             upward=bool(upward),
             exposed=_shift(exposed + 2 * self.context.allowed),

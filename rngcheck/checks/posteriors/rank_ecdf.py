@@ -42,7 +42,7 @@ class RankEcdf(RankCheck):
         each, levels = np.arange(len(seen)), deviance.argmax(axis=1)
         tails = binomial_two_sided(seen[each, levels], n, low[each, levels], high[each, levels])
         p_values, strength = seen.size * tails, np.sqrt(2 * deviance.max(axis=1).clip(0))
-        at = self.worst(p_values, strength, threshold)
+        at, question = self.worst(p_values, strength, threshold)
         level, name = _LEVELS[levels[at]], self.context.names[at]
         shown = at if p_values[at] <= threshold else next(iter(self.context.statistics.live), 0)
         limit = np.log(2 * seen.size / threshold)
@@ -55,6 +55,8 @@ class RankEcdf(RankCheck):
                 f"the true value of {name} lies below the draws' {percent(level)} point in "
                 f"{percent(seen[at, levels[at]] / n)} of {n:,} fits"
             ),
+            hint=question,
+            vague=True,
             statistic=strength[at],
             plots=[_plot(self.context.names[shown], seen[shown], n, allowed[shown], limit)],
             exposed=exposed_error(n, threshold / seen.size) + 2 * allowed[:width].max(),

@@ -35,7 +35,8 @@ class RankSpread(RankCheck):
         excess = (abs(means - 1 / 3) - 2 * allowed).clip(0)
         p_values = 2 * means.size * bennett(n * excess, n * variance, 2 / 3)
         strength = excess * np.sqrt(n / variance)
-        at, width = self.worst(p_values, strength, threshold), self.context.statistics.width
+        at, question = self.worst(p_values, strength, threshold)
+        width = self.context.statistics.width
         name, mean = self.context.names[at], means[at]
         covered = percent(tally["covered"][at] / n)
         held = f"its 90% interval holds the true value in {covered} of {n:,} fits"
@@ -44,7 +45,7 @@ class RankSpread(RankCheck):
             f"{_width(mean):.2g} times the right spread: {held}"
         )
         # Ranks that crowd to one end lie far from the middle too.
-        if mean > 1 / 3 > mean - (2 * tally["sums"][at] / n - 1) ** 2:
+        if off_centre := bool(mean > 1 / 3 > mean - (2 * tally["sums"][at] / n - 1) ** 2):
             fault = f"the posterior of {name} is off centre: {held}"
         exposed = exposed_mean(n, variance[:width].max(), 2 / 3, threshold / means.size)
         exposed += 4 * allowed[:width].max()
@@ -53,6 +54,8 @@ class RankSpread(RankCheck):
             threshold,
             fine="the draws are spread as widely as the true value is about them",
             fault=fault,
+            hint=question,
+            vague=off_centre,
             statistic=strength[at],
             exposed=[_width(1 / 3 + exposed), _width(1 / 3 - exposed)] if exposed < 0.3 else None,
             **self.described(tally, at),

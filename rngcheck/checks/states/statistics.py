@@ -20,6 +20,7 @@ _MOST_PAIRS = 16
 _MOST_CROSSED = 6
 _MOST_CONTRASTS = 10
 _RIDGE = 1e-3
+_CROSSED = " and of "
 
 DISTANCE = "the distance of {} from what the data suggest"
 
@@ -72,15 +73,31 @@ class Statistics:
         """Each statistic of rows of the shape (..., columns). `given` broadcasts with them."""
         return [*np.moveaxis(rows, -1, 0), *(values for _, values in self._combined(rows, given))]
 
-    def question(self, name: str) -> str:
-        """What to ask of a fit or a kernel that is wrong in this statistic, and in no column."""
-        if self.features is None or name.startswith(DISTANCE.partition("{")[0]):
-            return ""
-        if name.startswith("the product"):
-            used = (each for each in self._contrasted if name.endswith(f" and of {each}"))
-            return f"Is {next(used, 'all of the data')} given its right weight?"
-        joint = name in (scale.name for scale in self.scales[self.width :])
-        return "Are the correlations between the parameters right?" * joint
+    def blame(self, deviances: np.ndarray, failing: np.ndarray) -> tuple[int, str]:
+        """Which statistic to report, and what to ask. Any beyond `scales` come last in both.
+
+        A fault that shows in a column is told of that column, and one feature of the data is named
+        only if it stands out from the others.
+        """
+
+        def strongest(among: np.ndarray) -> int:
+            return int(np.argmax(np.where(among, deviances, -1)))
+
+        place = np.arange(failing.size)
+        if (failing & (place < self.width)).any():
+            return strongest(failing & (place < self.width)), ""
+        at = strongest(failing | ~failing.any())
+        if self.features is None or not failing[at]:
+            return at, ""
+        names = [scale.name for scale in self.scales] + [""] * (failing.size - len(self.scales))
+        features = np.array([name.partition(_CROSSED)[2] for name in names])
+        if features[at]:
+            rivals = deviances[(features != "") & (features != features[at])]
+            if deviances[at] > 2 * rivals.max(initial=0):
+                return at, f"Is {features[at]} given its right weight?"
+            plainer = failing & [not name.startswith("the product") for name in names]
+            at = strongest(plainer) if plainer.any() else at
+        return at, "Are the correlations between the parameters right?" * ("score" in names[at])
 
     def _design(self, data: Sequence[Any]) -> np.ndarray:
         assert self.features is not None
@@ -118,7 +135,7 @@ class Statistics:
                 )
                 for k, feature in enumerate(self._contrasted, self.width):
                     yield (
-                        f"the product of the residuals of {names[j]} and of {feature}",
+                        f"the product of the residuals of {names[j]}{_CROSSED}{feature}",
                         r[..., j] * given[..., k],
                     )
         if len(live) < 2:

@@ -146,12 +146,20 @@ def test_no_slip_is_named_where_none_fits():
     assert "?" not in assert_fails(wider, NORMAL, "does not keep the target", **OWN).diagnosis
 
 
+def test_nor_for_a_drift_on_a_positive_law():
+    def step(rng, xs):
+        return xs * rng.beta(1.5, 1.5, len(xs)) + rng.gamma(1.5, 0.85, len(xs))
+
+    lazy = mcmc.kernel(lambda rng, xs: np.where(rng.random(len(xs)) < 0.5, xs, step(rng, xs)))
+    assert "?" not in assert_fails(lazy, GAMMA, **OWN | {"draws": 65536}).diagnosis
+
+
 def test_the_flow_of_an_ensemble_is_not_judged():
     """Reflecting the mean keeps the law, and sends every run that crosses the same way."""
     reflect = mcmc.kernel(lambda rng, xs: xs - 2 * xs.mean(), steps=1)
     result = audited(reflect, NORMAL, batch=16, **OWN | FEW)
     assert [each.verdict for each in result.findings if each.check == "flow"] == ["skipped"]
-    assert_fails(mcmc.kernel(stretch(0)), PAIR, "less spread out", draws=4096)
+    assert_fails(mcmc.kernel(stretch(0)), PAIR, "from exact starts", draws=4096)
 
 
 def test_a_batch_that_shares_its_noise_is_told_so():
@@ -269,9 +277,21 @@ def test_parameters_are_judged_together_with_their_data():
 
 def test_a_posterior_far_narrower_than_the_prior_is_judged_on_its_own_scale():
     assert_passes(with_model(noise=1e-4), draws=4096)
-    assert_fails(with_model(spread=3, noise=1e-4), None, "still changing", draws=4096)
+    assert "weight" not in assert_fails(with_model(spread=3, noise=1e-4), draws=4096).diagnosis
     likelihood = with_model(1.5, noise=1e-4, log_likelihood=lambda mu, y: -((y - mu) ** 2) * 5e7)
     assert_check_fails("flow", likelihood, saying="log-likelihood", draws=8192)
+
+
+def test_data_without_numbers_is_judged_by_the_two_moves():
+    def kernel(spread):
+        return mcmc.kernel(
+            lambda rng, mu, text: rng.normal(float(text) / 1.0001, spread / 10001**0.5),
+            prior=lambda rng: rng.normal(),
+            simulate=lambda rng, mu: str(rng.normal(mu, 0.01)),
+        )
+
+    assert_passes(kernel(1), **FEW)
+    assert_fails(kernel(0.3), None, "still changing", **FEW)
 
 
 def test_a_step_of_one_jax_key_runs_under_vmap():

@@ -63,8 +63,8 @@ def test_a_sound_fit_passes_on_a_few_hundred(name):
     ],
 )
 def test_a_fault_is_put_in_words(check, wrong, saying):
-    result = assert_fails(posterior(wrong, fit_draws=256), None, saying, **FITS)
-    assert check in [each.check for each in result.failures]
+    assert_fails(posterior(wrong, fit_draws=256), None, saying, **FITS)
+    assert_check_fails(check, posterior(wrong, fit_draws=256), **FITS)
 
 
 def test_bias_is_not_called_narrowness():

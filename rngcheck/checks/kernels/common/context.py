@@ -175,7 +175,6 @@ class Kernels(Context):
             return f"runs that start independent do not stay so: {seen}). {why}"
         if "flow" in failed:
             kept = "target" if self.setting.law else "posterior"
-            slip = slip or self.statistics.question(failed["flow"].details["of"])
             return f"the kernel does not keep the {kept}: {failed['flow'].message} {slip}".strip()
         seen = self.plain.diagnose(_parted(findings)[1]) or next(iter(failed.values())).message
         return f"after {plural(self.steps, 'step')} from exact starts, {seen} {slip}".strip()

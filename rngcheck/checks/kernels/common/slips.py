@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import expit, log_expit, ndtr
 
 from rngcheck.adapters.chains.traits import Traits
 from rngcheck.checks.states.scale import Scale
@@ -13,6 +13,8 @@ from rngcheck.checks.states.statistics import Statistics
 
 _ALWAYS = 0.999
 _MOST_COLUMNS = 16
+_EVIDENT = 25
+_RIDGE = 0.01
 _FITS = 0.9
 """The share of the imbalance that a slip must account for."""
 
@@ -45,24 +47,31 @@ def lopsided(statistics: Statistics, tables: dict[int, np.ndarray], moving: floa
     """
     for j in statistics.live[:_MOST_COLUMNS]:
         scale, table = statistics.columns[j], tables[j][1:-1, 1:-1]
-        first, second = np.nonzero(np.triu(np.minimum(table, table.T) >= 5, 1))
-        up, down = table[first, second], table[second, first]
-        ratios, weights = np.log(up / down), up * down / (up + down)
-        imbalance = weights @ ratios**2 - ratios.size
-        if (
-            scale.whole
-            or (moving > _ALWAYS and statistics.width == 1)
-            or imbalance < 50 + 8 * ratios.size**0.5
-        ):
+        if scale.whole or (moving > _ALWAYS and statistics.width == 1):
             continue
-        fits = []
-        for log_weight, slip in _weights(scale, table.sum(axis=1)):
-            misfit = weights @ (ratios - log_weight[second] + log_weight[first]) ** 2 - ratios.size
-            fits.append((misfit, slip))
-        misfit, slip = min(fits)
-        if misfit < (1 - _FITS) * imbalance + 2 * ratios.size**0.5:
+        slips = _weights(scale, table.sum(axis=1))
+        gain, slip = max((_gain(table, log_weight), slip) for log_weight, slip in slips)
+        # Free weights gain half a chi-square by chance alone.
+        by_chance = len(table) / 2 + 2 * (len(table) / 2) ** 0.5
+        if gain > _EVIDENT and gain > _FITS * (_gain(table, _best_weights(table)) - by_chance):
             return slip
     return ""
+
+
+def _gain(table: np.ndarray, log_weight: np.ndarray) -> float:
+    """The log-likelihood of the moves' directions under these weights, less that under none."""
+    return float((table * (log_expit(log_weight - log_weight[:, None]) + np.log(2))).sum())
+
+
+def _best_weights(table: np.ndarray) -> np.ndarray:
+    """The log weights of the greatest gain (Bradley and Terry's model), by Newton's method."""
+    log_weight, both = np.zeros(len(table)), table + table.T
+    for _ in range(12):
+        forward = expit(log_weight - log_weight[:, None])
+        slope = (table - both * forward).sum(axis=0) - _RIDGE * log_weight
+        links = both * forward * (1 - forward)
+        log_weight += np.linalg.solve(np.diag(links.sum(axis=0) + _RIDGE) - links, slope)
+    return log_weight
 
 
 def _weights(scale: Scale, starts: np.ndarray) -> Iterator[tuple[np.ndarray, str]]:

@@ -97,7 +97,8 @@ class Posteriors(Context):
         if not failed or failed[0].check == "fits":
             return ""
         worst = max(
-            failed, key=lambda f: (f.details["parameter"], f.check != "rank-ecdf", f.statistic or 0)
+            failed,
+            key=lambda f: (f.details["parameter"], not f.details.get("vague"), f.statistic or 0),
         )
         if ignoring := worst.details.get("ignoring"):
             return (
@@ -109,7 +110,7 @@ class Posteriors(Context):
         if distant and worst.check == "rank-bias":
             verdict = "too wide" if worst.details["upward"] else "too narrow, or overconfident"
             return f"the posterior of {distant[0]} is {verdict}: {worst.message}"
-        return f"{worst.message} {statistics.question(name)}".strip()
+        return worst.message
 
 
 def continuous(rows: np.ndarray) -> np.ndarray:

@@ -27,12 +27,13 @@ class RankCheck(Check):
             raise Skip("no fit gave draws")
         return tally["fits"], tally["allowances"] / tally["fits"] + self.context.allowed
 
-    def worst(self, p_values: np.ndarray, strength: np.ndarray, threshold: float) -> int:
-        """The statistic to report. A fault that shows in a parameter is told of that parameter."""
-        failing = np.flatnonzero(p_values[: self.context.statistics.width] <= threshold)
-        if failing.size:
-            return int(failing[strength[failing].argmax()])
-        return int(np.lexsort((-strength, p_values))[0])
+    def worst(
+        self, p_values: np.ndarray, strength: np.ndarray, threshold: float
+    ) -> tuple[int, str]:
+        """The statistic to report, and what to ask. `strength` is in standard errors."""
+        if p_values.min() > threshold:
+            return int(p_values.argmin()), ""
+        return self.context.statistics.blame(strength**2 / 2, p_values <= threshold)
 
     def described(self, tally: Tally, at: int) -> dict[str, Any]:
         """The details that every finding on ranks has."""
