@@ -28,6 +28,13 @@ TARGETS = {
     "dirichlet": "rngcheck.targets.vectors:dirichlet",
     "multinomial": "rngcheck.targets.vectors:multinomial",
     "uniform_direction": "rngcheck.targets.vectors:uniform_direction",
+    "uniform_ball": "rngcheck.targets.vectors:uniform_ball",
+    "vonmises_fisher": "rngcheck.targets.vectors:vonmises_fisher",
+    "matrix_normal": "rngcheck.targets.vectors:matrix_normal",
+    "wishart": "rngcheck.targets.vectors:wishart",
+    "invwishart": "rngcheck.targets.vectors:invwishart",
+    "ortho_group": "rngcheck.targets.vectors:ortho_group",
+    "special_ortho_group": "rngcheck.targets.vectors:special_ortho_group",
     "independent": "rngcheck.targets.vectors:independent",
     "estimate": "rngcheck.targets.estimate:estimate",
 }

@@ -92,5 +92,6 @@ class Margins(Fit):
             "sampling": exposed_error(draws, threshold * GAP / len(counted)),
             "hidden": float(hidden(weakest)),
             "weakest": weakest.name,
+            "target_error": weakest.ruler.error,
             "lumped": float(max(counts.ruler.lumped for counts in counted)),
         }

@@ -13,6 +13,7 @@ from rngcheck.targets.base import Target
 from rngcheck.targets.law import Law
 from rngcheck.targets.registry import as_target
 from rngcheck.targets.rounded import Rounded, for_values
+from rngcheck.targets.table import TableLaw
 from rngcheck.targets.vectors.base import Constraint, VectorLaw
 from rngcheck.targets.vectors.readings import Reading
 from rngcheck.targets.vectors.rows import Rows, once
@@ -81,5 +82,9 @@ def independent(*columns: Any) -> Target:
     for target in (found[key] for key in keys):
         if not isinstance(target, Law) or target.value_name(0) is not None:
             raise InputError(f"each column must be a law of numbers, and {target.name} is not.")
+        if isinstance(target, TableLaw) and target.chances.doubtful.any():
+            raise InputError(
+                f"the cut of {target.name} is in doubt, so it is no single law. Audit it by itself."
+            )
         laws.append(target)
     return Independent(laws)
