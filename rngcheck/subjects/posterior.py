@@ -19,7 +19,8 @@ from rngcheck.checks.posteriors.common.context import PosteriorCalls, PosteriorS
 from rngcheck.checks.posteriors.common.correlation import effective_draws
 from rngcheck.core.errors import InputError, SubjectError
 from rngcheck.core.guard import watchdog
-from rngcheck.mcmc.builders import Posterior
+from rngcheck.mcmc.builders import MOST_FIT_DRAWS, Posterior
+from rngcheck.numerics.bounds import dkw_distance
 from rngcheck.subjects.base import Plan, Subject
 from rngcheck.subjects.common.markov import (
     LEAST_RUNS,
@@ -34,6 +35,7 @@ from rngcheck.subjects.options import Options
 
 _FIT_DRAWS = (256, 1024, 4096, 16384)
 _ENOUGH_EFFECTIVE = 64
+_ENOUGH_ON_ONE_SEED = 2048
 _TRIAL_FITS = 3
 _FIT_COST = 1024
 """A battery has one fit for so many of its draws."""
@@ -76,6 +78,10 @@ class PosteriorSubject(Subject):
 
 
 class PosteriorPlan(RunPlan):
+    splits = True
+    one_seed = False
+    """Whether the fit ignores its stream, so that all fits may share one Monte Carlo error."""
+
     def __init__(
         self, fitter: Fitter, simulator: Simulator, n: int | None, options: Options
     ) -> None:
@@ -84,10 +90,9 @@ class PosteriorPlan(RunPlan):
         truths, data = simulator.draw(stream(options.seed, _TRIALS, 0), 64)
         for self.n in (n,) if n else _FIT_DRAWS:
             effective, length = self._try(truths, data)
-            if effective >= _ENOUGH_EFFECTIVE or not fitter.sized or length < self.n / 2:
+            enough = _ENOUGH_ON_ONE_SEED if self.one_seed else _ENOUGH_EFFECTIVE
+            if effective >= enough or not fitter.sized or length < self.n / 2:
                 break
-        # A routine with randomness of its own would start each process from the same state.
-        self.splits = self.reproducible or not self._draws_on_stream
 
         target = Judged("a posterior", "posteriors")
         wanted = BATTERIES[options.battery].draws // max(_FIT_COST, length)
@@ -111,6 +116,9 @@ class PosteriorPlan(RunPlan):
                 seed=options.seed,
                 simulator=simulator,
                 data=data,
+                shared_error=dkw_distance(options.alpha / 10, int(effective))
+                if self.one_seed
+                else 0.0,
             )
         )
         self.first_look = max(self.size, 64)
@@ -154,33 +162,38 @@ class PosteriorPlan(RunPlan):
             details["fit_draws"] = self.n
         if (way := self.fitter.fit.way) and way.kind:
             details["rng"] = way.kind.words
-        return self.slow_remark(), {"mcmc": details}
-
-    @property
-    def _draws_on_stream(self) -> bool:
-        way = self.fitter.fit.way
-        return bool(way and (way.kind or way.globals))
+        remark = self.slow_remark() + self.one_seed * (
+            " The fit gives the same draws on any stream, so its one Monte Carlo error was allowed "
+            "for. Seed it from its rng to see more."
+        )
+        return remark.strip(), {"mcmc": details}
 
     def _try(self, truths: np.ndarray, data: list[Any]) -> tuple[float, int]:
-        """The median effective size and the length of a few fits. The last is made twice."""
-        sizes, seconds, found = [], [], []
-        for i in (*range(_TRIAL_FITS), _TRIAL_FITS - 1):
-            rng, clock = stream(self.options.seed, _TRIALS, i + 1), time.perf_counter()
+        """The median effective size and the length of a few fits.
+
+        The first data set is fitted twice more: on the same stream, and on another.
+        """
+        trials = [(i, i) for i in range(_TRIAL_FITS)] + [(0, 0), (0, 1)]
+        seconds, found = [], []
+        for i, key in trials:
+            rng, clock = stream(self.options.seed, _TRIALS, key + 1), time.perf_counter()
             try:
                 found.append(self.fitter.draws(rng, data[i], self.n, self.simulator.layout))
             except Misshapen:
                 # The blocks will say what is wrong.
-                self.fit_seconds, self.reproducible = time.perf_counter() - clock, True
-                return np.inf, self.n
+                self.fit_seconds = time.perf_counter() - clock
+                return MOST_FIT_DRAWS, self.n
             seconds.append(time.perf_counter() - clock)
             watchdog.expect(seconds[-1])
-            sizes.append(effective_draws(truths[i, None], found[-1][None], continuous(truths))[0])
         # The first call may import or compile.
-        self.fit_seconds, self.reproducible = (
-            float(np.mean(seconds[1:])),
-            np.array_equal(found[-2], found[-1]),
-        )
-        return float(np.median(sizes[:-1])), len(found[-1])
+        self.fit_seconds = float(np.mean(seconds[1:]))
+        self.reproducible = np.array_equal(found[0], found[-2])
+        self.one_seed = np.array_equal(found[0], found[-1]) and bool(np.ptp(found[0], axis=0).any())
+        sizes = [
+            effective_draws(truths[i, None], found[i][None], continuous(truths))[0]
+            for i in range(_TRIAL_FITS)
+        ]
+        return float(np.median(sizes)), len(found[0])
 
     def _rounded(self, truths: np.ndarray) -> np.ndarray:
         """The true values in the draws' own type, so that a tie is seen."""

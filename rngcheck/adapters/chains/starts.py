@@ -18,9 +18,12 @@ from rngcheck.numerics.functions import function_name
 from rngcheck.targets import as_target
 from rngcheck.targets.arrangements import Arrangement
 from rngcheck.targets.base import Target
+from rngcheck.targets.envelope import Envelope
 from rngcheck.targets.inverse import inverse
 from rngcheck.targets.law import Law
 from rngcheck.targets.vectors import independent
+from rngcheck.targets.vectors.densities import BoxDensity
+from rngcheck.targets.weights import Successive
 
 Draw = Callable[[np.random.Generator, int], np.ndarray]
 
@@ -138,9 +141,9 @@ def _limited(layout: Layout, source: str) -> Layout:
 
 
 def _own_draws(target: Any) -> Draw:
-    if hasattr(target, "draw"):
-        return target.draw
-    if type(target) is Arrangement:
+    if isinstance(target, BoxDensity):
+        return Envelope(target).draw
+    if isinstance(target, Arrangement) and target.inclusion is None:
         return lambda rng, n: _arranged(target, rng, n)
     imitations = getattr(target, "imitations", lambda rng, n: iter(()))
     if next(imitations(np.random.default_rng(0), 2), None) is not None:
@@ -152,7 +155,9 @@ def _own_draws(target: Any) -> Draw:
 
 
 def _arranged(target: Arrangement, rng: np.random.Generator, n: int) -> np.ndarray:
-    if target.n <= 8 * target.k:
+    if target.weights is not None:
+        items = Successive(target.weights, target.k).draw(rng, n)
+    elif target.n <= 8 * target.k:
         items = rng.permuted(np.tile(np.arange(target.n), (n, 1)), axis=1)[:, : target.k]
     else:
         items = np.array([rng.choice(target.n, target.k, replace=False) for _ in range(n)])

@@ -55,13 +55,23 @@ class RankEcdf(RankCheck):
                 f"the true value of {name} lies below the draws' {percent(level)} point in "
                 f"{percent(seen[at, levels[at]] / n)} of {n:,} fits"
             ),
-            hint=question,
+            hint=_shape(name, seen[at] / n - _LEVELS) if at < width else question,
             vague=True,
             statistic=strength[at],
             plots=[_plot(self.context.names[shown], seen[shown], n, allowed[shown], limit)],
             exposed=exposed_error(n, threshold / seen.size) + 2 * allowed[:width].max(),
             **self.described(tally, at),
         )
+
+
+def _shape(name: str, gap: np.ndarray) -> str:
+    """What the ECDF's distance from the uniform one amounts to, if that is plain."""
+    lower, upper = gap[: _CELLS // 2 - 1].sum(), gap[_CELLS // 2 :].sum()
+    if abs(lower + upper) > 2 * abs(lower - upper):
+        return f"The posterior of {name} is biased {'upward' if lower > 0 else 'downward'}."
+    if abs(lower - upper) > 2 * abs(lower + upper):
+        return f"The posterior of {name} is too {'narrow' if lower > 0 else 'wide'}."
+    return ""
 
 
 def _plot(name: str, below: np.ndarray, n: int, allowed: float, deviance: float) -> Plot:

@@ -109,6 +109,36 @@ def test_a_sound_kernel_passes(name):
     assert_passes(mcmc.kernel(step), target, **FEW)
 
 
+@pytest.mark.parametrize(
+    "target",
+    [
+        "subset(5, 2, weights=[1, 2, 3, 4, 9])",
+        stats.wishart(4, np.eye(2)),
+        targets.from_density(
+            lambda x: np.exp(-(x[:, 0] ** 2) - (x[:, 1] - x[:, 0] ** 2) ** 2), [(-3, 3), (-3, 9)]
+        ),
+        targets.from_density(lambda x: np.exp(2 * x[:, 0]), "sphere"),
+    ],
+    ids=["weighted", "matrices", "a box", "the sphere"],
+)
+def test_the_starts_pass_their_targets_own_checks(target):
+    assert not audited(mcmc.kernel(lambda rng, xs: xs, steps=1), target, draws=8192).failures
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_random_kernel_on_few_states_fails_only_if_it_moves_its_law(seed):
+    rng = np.random.default_rng(seed)
+    moves = rng.dirichlet(np.ones(5), 5)
+    kept = np.linalg.matrix_power(moves, 256)[0]
+    kernel = mcmc.kernel(
+        lambda rng, ks: (rng.random((len(ks), 1)) > moves.cumsum(axis=1)[ks, :-1]).sum(axis=1)
+    )
+    assert_passes(kernel, dict(enumerate(kept)), seed=seed, **FEW)
+    assert_fails(
+        kernel, dict(enumerate(kept + 0.2 * (np.arange(5) == seed % 5))), seed=seed, draws=4096
+    )
+
+
 def log_gamma(x):
     return 2 * np.log(x) - x
 

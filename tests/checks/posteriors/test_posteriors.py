@@ -77,6 +77,14 @@ def test_chains_that_are_too_short_are_not_called_narrow(short):
     assert (result.verdict, "worth only" in result.diagnosis) == ("inconclusive", True)
 
 
+def test_a_fit_on_a_fixed_seed_is_not_blamed_for_its_one_sample():
+    def fixed(bias):
+        return posterior(lambda data, n: fit(bias)(np.random.default_rng(1), data, n))
+
+    assert "same draws on any stream" in assert_passes(fixed(0), **FITS).sensitivity
+    assert_fails(fixed(1.5), None, "biased upward", **FITS)
+
+
 def test_the_stated_power_is_true():
     found = {
         f.check: f.details.get("exposed") for f in audited(posterior(fit()), draws=512).findings

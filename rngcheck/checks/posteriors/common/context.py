@@ -28,6 +28,8 @@ class PosteriorSetting(Setting):
 
     simulator: Simulator
     data: Sequence[Any]
+    shared_error: float
+    """How far the CDF of every fit's draws may be off in the same way."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +57,8 @@ class Posteriors(Context):
         self.names = [scale.name for scale in self.statistics.scales]
         self.names += ["the log-likelihood"] * bool(setting.simulator.log_likelihood)
         self.continuous = continuous(pilot)
-        self.allowed = setting.tolerance + max(each.usual_blur for each in self.statistics.columns)
+        blur = max(each.usual_blur for each in self.statistics.columns)
+        self.allowed = setting.tolerance + setting.shared_error + blur
         """The error in any probability that is no fault."""
 
     def view(self, calls: Calls) -> Block:
