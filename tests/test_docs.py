@@ -1,5 +1,6 @@
 """Runs the commands and the code of the README and the manual, a page at a time."""
 
+import importlib.util
 import os
 import re
 import runpy
@@ -18,6 +19,10 @@ RUNNABLE = [page for page in PAGES if BLOCK.search(page.read_text(encoding="utf-
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
 def test_examples(page, tmp_path):
     """A block that begins with a file's name is saved. A page's code runs as one script, last."""
+    source = page.read_text(encoding="utf-8")
+    for library in re.findall(r"^import (torch|jax|numpyro)\b", source, re.MULTILINE):
+        if importlib.util.find_spec(library) is None:
+            pytest.skip(f"it needs {library}")
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     environment = os.environ | {"PATH": path}
 
@@ -28,7 +33,7 @@ def test_examples(page, tmp_path):
         assert done.returncode == expected, f"{command}\n{done.stdout}\n{done.stderr}"
 
     script = ""
-    for language, text in BLOCK.findall(page.read_text(encoding="utf-8")):
+    for language, text in BLOCK.findall(source):
         if name := re.match(r"# (\S+\.(?:py|toml))\n", text):
             (tmp_path / name[1]).write_text(text)
         elif language == "python":

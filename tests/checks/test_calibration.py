@@ -6,10 +6,15 @@ import pytest
 from scipy import stats
 
 from rngcheck.checks.batteries import all_checks
+from rngcheck.checks.draws.common.kinds import FeedingCheck
 from rngcheck.numerics import bounds
 from rngcheck.numerics.multinomial import binomial_scores, fit_cells
 
 RUNS = 200
+
+
+def has_p_value(check):
+    return check.weight and not issubclass(check, FeedingCheck)
 
 
 def too_small(by_case):
@@ -21,7 +26,7 @@ def too_small(by_case):
 @pytest.mark.parametrize("family", calibration.FAMILIES)
 def test_every_statistical_check_is_uniform_or_conservative(family):
     found = calibration.p_values(family, RUNS)
-    assert {check.name for check in all_checks()[family] if check.weight} <= found.keys()
+    assert {check.name for check in all_checks()[family] if has_p_value(check)} <= found.keys()
     assert [check for check, p in found.items() if too_small(p)] == []
 
 
