@@ -143,9 +143,10 @@ def _blame(name: str, failures: list[_Failure], declared: bool) -> Exception:
     lines: dict[str, str] = {}
     for kind, failure in by_kind.items():
         sort, words = (kind.name, kind.words) if kind else ("", "no rng")
-        did = textwrap.shorten(describe(failure.error), 200, placeholder=" ...")
-        lines.setdefault(sort, f"\n  with {words}, it {did}")
+        said = describe(failure.error).replace("FedRandom", "Random")
+        did = textwrap.shorten(said, 160, placeholder=" [...]")
+        lines.setdefault(sort, f"With {words}, it {did.rstrip('.')}.")
     return InputError(
-        f"found no way to call {name}:{''.join(lines.values())}\n"
+        f"found no way to call {name}. {' '.join(lines.values())} "
         "Wrap it in a function that takes one of these, as in draw(rng, n)."
     )

@@ -72,7 +72,7 @@ def test_each_is_handed_what_it_takes(sampler, kind):
 def test_a_stated_kind_is_the_only_one_tried():
     result = assert_passes(lambda rng: rng.random(), "uniform()", rng="python", **FEW)
     assert "It was handed a random.Random." in result.sensitivity
-    with pytest.raises(InputError, match=r"with a random\.Random, it raised AttributeError"):
+    with pytest.raises(InputError, match=r"With a random\.Random, it raised AttributeError"):
         audited(lambda rng, n: rng.rand(n), "uniform()", rng="python")
     with pytest.raises(InputError, match="no parameter for an rng"):
         audited(random.random, "uniform()", rng="python")

@@ -80,10 +80,12 @@ def test_far_modes_of_a_mixture_are_found():
         D.Independent(D.Poisson(T([1.0, 20.0])), 1),
         D.MultivariateNormal(torch.ones(3), torch.eye(3) + 0.3),
         D.Dirichlet(T([1.0, 2.0, 3.0])),
+        D.Wishart(T(8.0), torch.eye(2) + 0.3),
         D.Multinomial(10, T([0.2, 0.3, 0.5])),
     ],
     ids=lambda each: type(each).__name__,
 )
+@pytest.mark.filterwarnings("ignore:Singular sample")
 def test_an_object_passes_against_itself(law):
     assert assert_passes(law, draws=4000).reproducible
 
@@ -110,6 +112,10 @@ def test_a_log_prob_that_is_no_density_fails_its_own_object_and_no_other():
     assert_fails(Unnormalised(2.0), saying="integrates to 0.5, and not to 1")
     with pytest.raises(InputError, match=r"integrates to 0\.5"):
         audited("numpy.exponential(0.5)", Unnormalised(2.0))
+
+
+def test_the_rounding_of_a_transforms_input_is_no_fault():
+    assert_passes(D.LogNormal(10.0, 0.1), checks=["repeats"])
 
 
 def test_a_parameter_in_single_precision_stands_for_its_neighbours():

@@ -15,8 +15,8 @@ from rngcheck.adapters.rngs import NUMPY
 from rngcheck.checks.base import Block
 from rngcheck.checks.batteries import BATTERIES
 from rngcheck.checks.calls import Calls, Setting
-from rngcheck.core.errors import InputError, SubjectError
-from rngcheck.core.guard import watchdog
+from rngcheck.core.errors import InputError
+from rngcheck.core.guard import trusted, watchdog
 from rngcheck.core.records import Finding
 from rngcheck.samplers.trials import recording
 from rngcheck.subjects.base import Conclusion, SplitPlan
@@ -133,8 +133,6 @@ def _examine_reference(target: Any) -> tuple[Pace, bool]:
     """The reference's pace, and whether it gives the same draws from the same seed."""
     if not isinstance(target, Reference):
         return Pace(), True
-    try:
-        pace = measure(target.bench)
-        return pace, target.bench.follows_stream(target.bench.recipe, 65)
-    except SubjectError as error:
-        raise InputError(f"{error}. The reference must be a sampler that works.") from None
+    bench = target.bench
+    with trusted("reference"):
+        return measure(bench), bench.follows_stream(bench.recipe, 65)

@@ -17,6 +17,7 @@ from rngcheck.targets.distributions.objects import density_class, library_of, to
 # As many as an audit asks for in a call, so that JAX compiles once.
 _SAMPLES = 2**13 - 1
 _CHUNK = 2**15
+_NUDGE = 2.0**-24
 
 
 class Evaluated:
@@ -53,6 +54,25 @@ class Evaluated:
         with self._context():
             low, high = (np.broadcast_to(end, self.batch) for end in self._support(self.law))
         return low.reshape(self.width), high.reshape(self.width)
+
+    def magnitudes(self, x: np.ndarray) -> np.ndarray:
+        """How large a number is rounded as coarsely as a transformed law's draws at x are.
+
+        Each transform's input is rounded, as the 10 in exp(10 + z / 10) is, and that carries on.
+        """
+        found = np.zeros(self.width)
+        if density_class(self.law) != "TransformedDistribution" or not self.double:
+            return found
+        with self._context(), contextlib.suppress(Exception):
+            value, later = self._array(x.reshape(self.batch)), []
+            for transform in reversed(self.law.transforms):
+                value = transform.inv(value)
+                later.insert(0, transform)
+                moved = value * (1 + _NUDGE)
+                for each in later:
+                    moved = each(moved)
+                found = np.fmax(found, abs(to_numpy(moved).reshape(self.width) - x) / _NUDGE)
+        return found
 
     @property
     def discrete(self) -> bool:

@@ -19,17 +19,28 @@ from rngcheck.targets.distributions.objects import (
     density_class,
     library_of,
     name_of,
+    of_library,
     rounded_parameters,
     to_numpy,
 )
 from rngcheck.targets.law import Law
 from rngcheck.targets.table import from_table
-from rngcheck.targets.vectors import dirichlet, multinomial, multivariate_normal, multivariate_t
+from rngcheck.targets.vectors import (
+    dirichlet,
+    invwishart,
+    matrix_normal,
+    multinomial,
+    multivariate_normal,
+    multivariate_t,
+    wishart,
+)
 from rngcheck.targets.vectors.columns import Independent
 from rngcheck.targets.vocabulary import categorical
 
 WIDEST_BATCH = 256
 _NORMALISED = 0.01
+# A law this much narrower than the numbers that it is computed from is rounded as they are.
+_NARROW = 4
 _REFERENCE = "Compare it with a trusted sampler by reference=, or judge a statistic= of its draws."
 
 
@@ -108,6 +119,10 @@ def _univariate(law: Any, name: str) -> list[Law]:
         trusted = len(samples) > 0 and bool((ties < len(samples) / 200).all())
         _require_normalised(name, panels.total, "integrates", trusted, panels.doubt)
         laws = [IntegratedLaw(name, panels, j) for j in columns]
+        magnitudes = evaluated.magnitudes(np.array([each.centre for each in laws]))
+        for each, magnitude in zip(laws, magnitudes.tolist(), strict=True):
+            if magnitude > max(abs(each.magnitude), _NARROW * each.spread):
+                each.magnitude = magnitude
     eps = Precision(FLOAT32).eps * rounded_parameters(law)
     for each in laws:
         each.error += abs(each.total - 1) + eps * (1 + abs(each.centre) / each.spread)
@@ -151,11 +166,19 @@ def _probabilities(law: Any) -> np.ndarray:
 def _multivariate(law: Any, name: str) -> Target:
     """Those that have a target, by their parameters. A `log_prob` of the user's own has none."""
     kind, d = density_class(law), law.event_shape[-1]
+    if kind == "TransformedDistribution":
+        kind = next(base.__name__ for base in type(law).__mro__ if of_library(base))
     if kind in ("MultivariateNormal", "LowRankMultivariateNormal", "MultivariateStudentT"):
-        centre, factor = to_numpy(law.loc).reshape(d), to_numpy(law.scale_tril).reshape(d, d)
+        centre, matrix = to_numpy(law.loc).reshape(d), _square(law.scale_tril)
         if kind == "MultivariateStudentT":
-            return multivariate_t(centre, factor @ factor.T, to_numpy(law.df).item())
-        return multivariate_normal(centre, factor @ factor.T)
+            return multivariate_t(centre, matrix, to_numpy(law.df).item())
+        return multivariate_normal(centre, matrix)
+    if kind in ("Wishart", "InverseWishart"):
+        df = to_numpy(law.df if hasattr(law, "df") else law.concentration).item()
+        return (wishart if kind == "Wishart" else invwishart)(df, _square(law.scale_tril))
+    if kind == "MatrixNormal":
+        mean = to_numpy(law.loc).reshape(law.event_shape)
+        return matrix_normal(mean, _square(law.scale_tril_row), _square(law.scale_tril_column))
     if kind == "Dirichlet":
         return dirichlet(to_numpy(law.concentration).reshape(d))
     if kind.startswith(("Multinomial", "OneHotCategorical")):
@@ -165,3 +188,8 @@ def _multivariate(law: Any, name: str) -> Target:
         f"there is no target for {name}, whose draws have shape {tuple(law.event_shape)}. "
         + _REFERENCE
     )
+
+
+def _square(cholesky: Any) -> np.ndarray:
+    factor = to_numpy(cholesky).reshape(cholesky.shape[-2:])
+    return factor @ factor.T

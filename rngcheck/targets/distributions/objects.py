@@ -54,7 +54,11 @@ def name_of(law: Any) -> str:
 def density_class(law: Any) -> str:
     """The name of the library's class that gives its `log_prob`, or "" if the user's does."""
     owner = next(base for base in type(law).__mro__ if "log_prob" in vars(base))
-    return owner.__name__ if owner.__module__.partition(".")[0] in _BASES.values() else ""
+    return owner.__name__ if of_library(owner) else ""
+
+
+def of_library(kind: type) -> bool:
+    return kind.__module__.partition(".")[0] in _BASES.values()
 
 
 def to_numpy(value: Any) -> np.ndarray:
