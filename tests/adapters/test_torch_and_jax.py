@@ -1,6 +1,9 @@
 """Samplers that are written for PyTorch and JAX."""
 
 import functools
+import inspect
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -142,3 +145,18 @@ def test_types_that_numpy_lacks(name, bits):
     for tensor in (tracked, jax.numpy.array([1.5], name)):
         values, precision = from_tensor(tensor)
         assert (values.tolist(), values.dtype, precision.bits) == ([1.5], np.float32, bits)
+
+
+def test_the_ready_batteries_cover_the_libraries():
+    def listed(library):
+        text = (Path(__file__).parents[2] / "batteries" / f"{library}.toml").read_text()
+        return set(re.findall(rf'"{library}\.(\w+)\(', text))
+
+    sized = {
+        name
+        for name, function in vars(jax.random).items()
+        if inspect.isfunction(function) and "shape" in inspect.signature(function).parameters
+    }
+    vectors = {"ball", "dirichlet", "multinomial", "multivariate_normal", "orthogonal"}
+    assert listed("jax") == sized - vectors
+    assert len(listed("torch") & set(torch.distributions.__all__)) == 28

@@ -64,7 +64,8 @@ class Evaluated:
         if density_class(self.law) != "TransformedDistribution" or not self.double:
             return found
         with self._context(), contextlib.suppress(Exception):
-            value, later = self._array(x.reshape(self.batch)), []
+            value = self._array(x.reshape(self.batch))
+            later: list[Any] = []
             for transform in reversed(self.law.transforms):
                 value = transform.inv(value)
                 later.insert(0, transform)
