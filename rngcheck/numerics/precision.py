@@ -122,6 +122,11 @@ class Precision:
         error = np.where(size < cell, np.maximum(error, cell + size), error)
         return error + self.last_digit(size) / 2 if self.printed else error
 
+    def error_of_exp(self, x: Any) -> np.ndarray:
+        """How far a draw may lie from x if it is the exponential of a rounded logarithm."""
+        size = np.clip(np.abs(x, dtype=float), self.type.tiny, self.largest)
+        return size * self.eps * abs(np.log(size))
+
     def __str__(self) -> str:
         if self.digits is not None and self._by_digits:
             return plural(self.digits, "significant digit")

@@ -42,7 +42,10 @@ class Rounded:
 
     def error(self, x: np.ndarray) -> np.ndarray:
         """How far rounding may move a draw at x."""
-        return self.precision.error(x, self.law.magnitude, self.law.spread)
+        error = self.precision.error(x, self.law.magnitude, self.law.spread)
+        if self.law.discrete or self.law.support != (0, np.inf):
+            return error
+        return np.maximum(error, self.precision.error_of_exp(x))
 
     def reach(self, values: np.ndarray) -> np.ndarray:
         """How far a draw may lie from each value of a discrete law.

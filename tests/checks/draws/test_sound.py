@@ -28,6 +28,10 @@ SOUND = {
         lambda rng, n: rng.random(n, F32) * F32(0.7) + F32(0.1),
         "uniform(0.1, 0.7)",
     ),
+    "single precision, through exp": (
+        lambda rng, n: np.exp(40 + F32(0.05) * rng.standard_normal(n, F32)),
+        "lognorm(0.05, scale=exp(40))",
+    ),
     "few floats in range": ("numpy.normal(1e12, 0.1)", "norm(1e12, 0.1)"),
     "64 floats in range": ("numpy.uniform(1e15, 1e15 + 8)", "uniform(1e15, 8)"),
     "underflows to 0": ("numpy.gamma(0.001)", "gamma(0.001)"),
