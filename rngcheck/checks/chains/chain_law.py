@@ -8,7 +8,7 @@ import numpy as np
 
 from rngcheck.checks.base import Check, Skip
 from rngcheck.checks.chains.common.context import Saved
-from rngcheck.checks.chains.common.worth import cautious_size
+from rngcheck.checks.chains.common.worth import RARE, cautious_sizes, out_of_reach
 from rngcheck.checks.states.scale import Scale
 from rngcheck.checks.tally import Tally
 from rngcheck.core.plots import Plot, layer
@@ -25,8 +25,9 @@ class ChainLaw(Check):
     distances. The draws count as n independent ones, and each share is held to Chernoff's bound for
     a binomial of that size. n is the least effective size of any of the chains' own quantiles, by
     autocorrelations and by batch means, and is cut by half or more for its own uncertainty. Where
-    the target's shares come from exact draws, their error is added. The bound rests on the chains
-    having mixed: a region that they never found looks like a fault. One NaN fails.
+    the target's shares come from exact draws, their error is added. So is the mass of tails that
+    are too far out for jumps of the chains' size. The bound rests on the chains having mixed: a
+    region that they never found looks like a fault. One NaN fails.
     """
 
     name = "chain-law"
@@ -45,11 +46,15 @@ class ChainLaw(Check):
             raise Skip(context.unmixed)
         scales = context.statistics.scales
         series = context.statistics.of(context.draws)
-        sizes = [cautious_size(x) for x in series]
+        sizes = [cautious_sizes(x) for x in series]
         tests = sum(scale.ranges()[0].size for scale in scales)
-        shares = context.shares(max(sizes))
+        shares = context.shares(max(sizes)[0])
+        unreached = max(
+            out_of_reach(series[j], scales[j].edges, shares[j][0])
+            for j in context.statistics.live or [0]
+        )
         found = [
-            _compared(*each, context.allowed)
+            _compared(*each, context.allowed + unreached / 2)
             for each in zip(scales, series, sizes, shares, strict=True)
         ]
         p_values = [min(1.0, 2 * tests * np.exp(-each.deviance)) for each in found]
@@ -69,14 +74,15 @@ class ChainLaw(Check):
             fault=(
                 f"{scales[at].name} is {worst.where} in a share of {worst.seen:.3g} of the draws, "
                 f"where the target has {worst.expected:.3g}, counting them as "
-                f"{count(round(worst.size))} independent ones"
+                f"{count(round(worst.range_size))} independent ones"
             ),
             hint=worst.shape,
             statistic=np.sqrt(2 * worst.deviance),
             plots=[_plot(scales[shown].name, found[shown], np.log(2 * tests / threshold))],
             of=scales[at].name,
             counted_as=min(found[j].size for j in live),
-            exposed=float(exposed),
+            exposed=float(exposed + unreached),
+            out_of_reach=unreached,
         )
 
 
@@ -85,6 +91,7 @@ class Compared:
     """One statistic's CDF beside the target's, and the range in which they differ most."""
 
     size: float
+    range_size: float
     cdf: np.ndarray
     target: np.ndarray
     deviance: float
@@ -105,7 +112,11 @@ class Compared:
 
 
 def _compared(
-    scale: Scale, x: np.ndarray, size: float, shares: tuple[np.ndarray, float], allowed: float
+    scale: Scale,
+    x: np.ndarray,
+    sizes: tuple[float, float],
+    shares: tuple[np.ndarray, float],
+    allowed: float,
 ) -> Compared:
     target, exact_draws = shares
     cdf = np.bincount(scale.cell(x).ravel(), minlength=scale.cells).cumsum()[:-1] / x.size
@@ -115,6 +126,7 @@ def _compared(
     )
     blur = scale.range_blur(first, stop) + 2 * allowed
     nearest = np.clip(seen, expected - blur, expected + blur).clip(0, 1)
+    size = np.where(abs(expected - 0.5) <= 0.5 - RARE, *sizes)
     # Two samples are both held to the share that they have together.
     weight = size / (size + exact_draws)
     pooled = (nearest + weight * (seen - nearest)).clip(1e-12, 1 - 1e-12)
@@ -124,7 +136,14 @@ def _compared(
     i = int(np.argmax(deviance))
     where = scale.where(first[i], stop[i])
     return Compared(
-        size * (1 - weight), cdf, target, max(deviance[i], 0), where, seen[i], expected[i]
+        1 / (1 / sizes[0] + 1 / exact_draws),
+        size[i],
+        cdf,
+        target,
+        max(deviance[i], 0),
+        where,
+        seen[i],
+        expected[i],
     )
 
 

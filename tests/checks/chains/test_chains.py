@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 from scipy import signal, special, stats
@@ -75,6 +77,16 @@ def test_the_stated_power_is_true():
 def test_chains_that_have_not_mixed_get_no_verdict(draws, saying):
     result = audited(mcmc.chains(draws), NORMAL)
     assert (result.verdict, saying in result.diagnosis) == ("inconclusive", True), result.diagnosis
+
+
+def test_a_heavy_tail_that_a_random_walk_has_not_reached_is_no_fault():
+    """Such a walk follows the law within its reach, and looks well mixed there."""
+    rng, near = np.random.default_rng(0), np.zeros((8000, 8))
+    for x, after in itertools.pairwise(near):
+        y = x + rng.standard_normal(8)
+        after[:] = np.where((rng.random(8) < (1 + x**2) / (1 + y**2)) & (abs(y) < 10), y, x)
+    assert_passes(mcmc.chains(near.T), "cauchy()")
+    assert_fails(mcmc.chains(near.T), "cauchy(2)")
 
 
 def test_warmup_is_left_out():
