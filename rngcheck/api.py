@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import contextlib
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from rngcheck.checks.batteries import BATTERIES
 from rngcheck.core import defaults
 from rngcheck.core.errors import InputError
 from rngcheck.core.records import Expect
-from rngcheck.engine.auditor import Auditor, pack
+from rngcheck.engine.auditor import Auditor
 from rngcheck.engine.chain_request import RECORDS
 from rngcheck.engine.options import make_options
 from rngcheck.engine.request import Request
+from rngcheck.engine.runner import Unsendable, pack
 from rngcheck.engine.workers import open_pool
 from rngcheck.engine.workers.pool import cores
 from rngcheck.numerics.power import draws_to_detect
@@ -22,6 +23,7 @@ from rngcheck.report.terminal import failure_text
 from rngcheck.results import AuditResult, with_outputs
 from rngcheck.samplers.registry import SAMPLERS
 from rngcheck.subjects.base import Subject
+from rngcheck.subjects.exploring.subject import Exploration
 
 _WORTH_WORKERS = 2**27
 
@@ -53,6 +55,7 @@ def audit(
     precision: Any = None,
     tolerance: float | None = None,
     support: str | None = None,
+    explore: bool | Mapping[str, Any] | None = None,
 ) -> AuditResult:
     """Audit a sampler, a data set, a generator or a Markov chain.
 
@@ -73,7 +76,8 @@ def audit(
         seed: A whole number, 0 by default, or "random".
         alpha: The most that the chance of failing a correct subject may be.
         strict: Fail on notes too.
-        jobs: How many worker processes to use. By default there are none unless the audit is deep.
+        jobs: How many worker processes to use. By default there are none unless the audit is deep
+            or explores.
         timeout: Seconds after which a call counts as hung. The sampler then runs in a worker.
         scheduler: "dask", or the address of a Dask cluster.
         name: The subject's name in the result.
@@ -90,6 +94,9 @@ def audit(
             "6g" or decimals as in "2f". By default their dtype, or their printed digits.
         tolerance: How far the CDF may be off, for a sampler that is meant to be approximate.
         support: The only values allowed, however they were rounded, as in "[0, 1)".
+        explore: Search the sampler's parameters for a fault. Each name maps to a range (a tuple),
+            to values (a list) or to one value; True takes each over its whole domain. The target
+            is then a SciPy family, or a function of the parameters.
 
     Raises:
         InputError: An argument or an input is wrong. A faulty subject raises nothing.
@@ -116,6 +123,7 @@ def audit(
         column=column,
         bits=bits,
         statistic=statistic,
+        explore=explore,
         name=name,
         expect=expect,
     ).subjects(options)
@@ -172,7 +180,7 @@ def _is_data(subject: Any, format: str | None = None) -> bool:
         return True
     if isinstance(subject, str):
         return os.path.isfile(subject) and subject not in SAMPLERS and not subject.endswith(".py")
-    return isinstance(subject, os.PathLike | Sequence) or hasattr(subject, "__array__")
+    return isinstance(subject, os.PathLike | Sequence | Mapping) or hasattr(subject, "__array__")
 
 
 def _worth_workers(subjects: list[Subject]) -> bool:
@@ -180,10 +188,11 @@ def _worth_workers(subjects: list[Subject]) -> bool:
     draws = options.draws or BATTERIES[options.battery].draws
     if options.detect is not None:
         draws = draws_to_detect(options.detect, options.alpha)
-    if subjects[0].kind != "sampler" or draws < _WORTH_WORKERS:
+    explores = isinstance(subjects[0], Exploration)
+    if subjects[0].kind != "sampler" or not (explores or draws >= _WORTH_WORKERS):
         return False
     try:
         pack(subjects[0])
-    except InputError:
+    except Unsendable:
         return False
     return True

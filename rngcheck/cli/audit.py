@@ -53,6 +53,10 @@ def audit(
     bits: Annotated[
         int | None, _option("--bits", metavar="N", help="The low bits of each word that hold data.")
     ] = None,
+    explore: Annotated[
+        list[str] | None,
+        _option("--explore", metavar="RANGE", help="Parameters to search: a=1e-3..1e6, or all."),
+    ] = None,
     kernel: Annotated[
         str | None,
         _option("--kernel", metavar="SPEC", help="An MCMC step, as in file.py:step."),
@@ -179,6 +183,7 @@ def audit(
     options |= {"detect": detect, "seed": seed, "alpha": alpha, "timeout": timeout}
     named |= {"data": data[0]} if data and len(data) == 1 else {"paths": data}
     named |= {"bits": bits, "statistic": statistic, "chain": chain or None, "warmup": warmup}
+    named |= {"explore": explore}
     named |= {"kernel": kernel, "steps": steps, "fit": fit, "fit_draws": fit_draws}
     named |= {"prior": prior, "simulate": simulate, "log_likelihood": log_likelihood}
     options |= {"rng": rng, "batch": batch, "precision": precision}

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 EXIT_CODES = {"pass": 0, "fail": 1, "inconclusive": 3}
 INTERRUPTED = 130
 _FOR_A_FILE = 2
+_FOR_EXPLORING = 8
 
 
 def run_audit(
@@ -79,7 +80,10 @@ def run_audit(
 
 def _warm(pool: Pool, named: dict[str, Any], options: Options) -> None:
     """Have the workers that will be needed import NumPy and SciPy while this process does."""
-    if named.keys() & {"data", "command"}:
+    if "explore" in named:
+        pool.warm(min(pool.size, _FOR_EXPLORING), "rngcheck.engine.auditor", "scipy.stats")
+        return
+    if named.keys() & {"data", "paths", "command"}:
         if named.keys() & {"target", "reference"}:
             pool.warm(1, "rngcheck.engine.request", "scipy.stats")
         return

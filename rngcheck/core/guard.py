@@ -56,7 +56,7 @@ class Note(NamedTuple):
         return cls(deadline, limit, role, mixed, what.rstrip(b"\0").decode(errors="ignore"))
 
 
-NOTE = struct.Struct("ddB?200s")
+NOTE = struct.Struct("ddB?1000s")
 
 
 @dataclass
@@ -88,10 +88,9 @@ class Watchdog:
 
     @contextlib.contextmanager
     def running(self, role: int, what: str = "") -> Iterator[None]:
-        """Note who runs. What code in any role but the subject's calls is its own doing."""
+        """Note who runs. A call of the subject's counts as part of whatever made it."""
         outer = self._running.get(threading.get_ident())
-        inherited = outer is not None and outer.role != SUBJECT and role == SUBJECT
-        if self.page is None or inherited:
+        if self.page is None or (outer is not None and role == SUBJECT):
             yield
             return
         self._write(Note(role=role, what=what))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import codecs
-import dataclasses
 import itertools
 import math
 import os
@@ -11,21 +10,23 @@ import re
 import shlex
 import tomllib
 from collections.abc import Iterator
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 from rngcheck.core.errors import InputError, unknown
-from rngcheck.core.specs import parse_count, parse_spec
+from rngcheck.core.specs import parse_count
 from rngcheck.engine.options import make_options, pick_seed
 from rngcheck.engine.request import Request
 from rngcheck.subjects.base import Subject
+from rngcheck.subjects.exploring.binding import head_of
 from rngcheck.subjects.options import Options
 
 BUILT_IN = Path(__file__).with_name("built_in.toml")
 MAX_BYTES = 2**22
 MAX_SUBJECTS = 10_000
 
-_OPTIONS = {field.name for field in dataclasses.fields(Options)}
+_OPTIONS = {field.name for field in fields(Options)}
 # A bare spec of these takes all of a grid's values as its arguments.
 _GRIDDED = ("sampler", "target", "reference", "kernel", "fit")
 _SPECS = ("generator", "statistic", "prior", "simulate", "log_likelihood", *_GRIDDED)
@@ -63,14 +64,15 @@ def read_audit_file(path: Path, overrides: dict[str, Any]) -> list[Subject]:
     common["seed"] = pick_seed(common.get("seed", 0))
     subjects: list[Subject] = []
     for number, entry in enumerate(entries, 1):
+        origin = f"{path}, subject {number}"
         try:
-            _require_keys(entry, {*_OPTIONS, *_TEXTS, "grid", "chain"})
+            _require_keys(entry, {*_OPTIONS, *_TEXTS, "grid", "chain", "explore"})
             own = {key: entry[key] for key in entry.keys() & _OPTIONS}
             options = make_options(common, own, overrides)
             for request in _requests(entry, path.parent):
-                subjects += request.subjects(options)
+                subjects += [replace(each, origin=origin) for each in request.subjects(options)]
         except InputError as error:
-            raise InputError(f"{path}, subject {number}: {error}") from None
+            raise InputError(f"{origin}: {error}") from None
     return subjects
 
 
@@ -112,7 +114,7 @@ def _section(table: dict[str, Any]) -> dict[str, Any] | None:
 
 def _require_keys(table: dict[str, Any], valid: set[str]) -> None:
     for key in table:
-        if key in (*_TEXTS, "chain") and key not in valid:
+        if key in (*_TEXTS, "chain", "explore") and key not in valid:
             raise InputError(f"the key {key!r} belongs to a subject. Put it under [[subjects]].")
         if key not in valid:
             raise unknown("key", key, valid)
@@ -143,11 +145,14 @@ def _requests(entry: dict[str, Any], folder: Path) -> Iterator[Request]:
             raise InputError(f"{key} must be text in quotes{', or a list of such' * several}.")
     if not isinstance(chain := entry.get("chain", False), bool):
         raise InputError(f"chain must be true or false, not {chain!r}.")
-    grid = _grid(entry)
+    grid, explore = _grid(entry), entry.get("explore")
     for point in itertools.product(*grid.values()):
         values, used = dict(zip(grid, point, strict=True)), set[str]()
         filled = {
-            key: [_rebased(key, _filled(key, str(text), values, used), folder) for text in each]
+            key: [
+                _rebased(key, _filled(key, str(text), values, used, bool(explore)), folder)
+                for text in each
+            ]
             for key, each in texts.items()
         }
         for key in values.keys() - used:
@@ -159,10 +164,17 @@ def _requests(entry: dict[str, Any], folder: Path) -> Iterator[Request]:
             rest["bits"] = parse_count(rest["bits"], "bits")
         if "name" in rest and rest["name"] == entry["name"] and values:
             rest["name"] += f" ({', '.join(f'{key}={value}' for key, value in values.items())})"
-        yield Request(generators=generators, samplers=samplers, paths=paths, chain=chain, **rest)
+        yield Request(
+            generators=generators,
+            samplers=samplers,
+            paths=paths,
+            chain=chain,
+            explore=explore,
+            **rest,
+        )
 
 
-def _filled(key: str, text: str, values: dict[str, Any], used: set[str]) -> str:
+def _filled(key: str, text: str, values: dict[str, Any], used: set[str], explores: bool) -> str:
     """Put in the grid's values: at each {name}, or all of them in a spec that has no brackets."""
     if key in _GRIDDED and values and not re.search(r"[({]", text):
         text += f"({', '.join(f'{name}={{{name}}}' for name in values)})"
@@ -170,7 +182,7 @@ def _filled(key: str, text: str, values: dict[str, Any], used: set[str]) -> str:
     def value(match: re.Match[str]) -> str:
         name = match[1]
         if name not in values:
-            if key in _SPECS and values:
+            if key in _SPECS and values and not explores:
                 raise unknown("grid parameter", name, values)
             return match[0]
         used.add(name)
@@ -198,6 +210,7 @@ def _rebased(key: str, text: str, folder: Path) -> str:
         return moved(text)
     if key == "command" and (program := re.match(r"\.\.?/\S+", text)):
         return shlex.quote(os.path.join(".", moved(program[0]))) + text[program.end() :]
-    if key in _SPECS and (origin := parse_spec(text).origin) and origin.endswith(".py"):
+    origin = head_of(text).origin if key in _SPECS else None
+    if origin and origin.endswith(".py"):
         return moved(origin) + text.strip().removeprefix(origin)
     return text

@@ -15,6 +15,9 @@ from rngcheck.inputs import Input
 from rngcheck.subjects.base import Subject
 from rngcheck.subjects.common.naming import label
 from rngcheck.subjects.data import DataSubject
+from rngcheck.subjects.exploring.binding import family_name
+from rngcheck.subjects.exploring.ranges import read_wanted
+from rngcheck.subjects.exploring.subject import Exploration
 from rngcheck.subjects.generator import GeneratorSubject
 from rngcheck.subjects.options import Options
 from rngcheck.subjects.sampler import SamplerSubject
@@ -37,24 +40,24 @@ class Request(ChainRequest):
     column: Any = None
     bits: int | None = None
     statistic: Any = None
+    explore: Any = None
     name: str | None = None
     expect: Expect = "pass"
 
     def subjects(self, options: Options) -> list[Subject]:
-        """Build the subjects, and refuse whatever can be seen to be wrong before they run."""
+        """Build the subjects. None of the user's code runs: the `Auditor` validates them."""
         if self.expect not in ("pass", "fail"):
             raise unknown("value of expect", self.expect, ["pass", "fail"])
         if self.target is not None and self.reference is not None:
             raise InputError("a target and a reference each say what the law is. Give only one.")
         chain = self._chain_subject(self)
         found = [chain] if chain else self._independent_subjects()
-        subjects = [
+        if self.explore is not None and self.explore is not False:
+            found = [self._explored(*each) for each in found]
+        return [
             kind(name=self._named(name, len(found)), options=options, expect=self.expect, **fields)
             for kind, name, fields in found
         ]
-        for subject in subjects:
-            subject.validate()
-        return subjects
 
     def _independent_subjects(self) -> list[tuple[type[Subject], str, dict[str, Any]]]:
         self._refuse_conflicts()
@@ -68,7 +71,7 @@ class Request(ChainRequest):
             else:
                 found.append((WordDataSubject, source.name, {"input": source}))
         for sampler, generator in itertools.product(self.samplers, self.generators or [None]):
-            on = "" if generator is None else f" on {resolve(generator).name}"
+            on = "" if generator is None else f" on {_name(generator)}"
             fields = {
                 "sampler": sampler,
                 "generator": generator,
@@ -77,8 +80,25 @@ class Request(ChainRequest):
             }
             found.append((SamplerSubject, label(sampler) + on, fields))
         for generator in () if self.samplers else self.generators:
-            found.append((GeneratorSubject, resolve(generator).name, {"generator": generator}))
+            found.append((GeneratorSubject, _name(generator), {"generator": generator}))
         return found
+
+    def _explored(
+        self, kind: type[Subject], name: str, fields: dict[str, Any]
+    ) -> tuple[type[Subject], str, dict[str, Any]]:
+        if kind is DataSubject and self.command is not None:
+            fields["program"] = fields.pop("input")
+        elif kind is not SamplerSubject:
+            raise InputError(
+                "exploring takes a sampler, or a command with a target: something that can be "
+                "run at other parameters. Give one, or leave explore out."
+            )
+        name = (
+            name
+            if family_name(fields.get("sampler")) is None
+            else f"scipy.{fields['sampler'].name}"
+        )
+        return Exploration, name, fields | {"wanted": read_wanted(self.explore)}
 
     @property
     def _reads(self) -> bool:
@@ -104,3 +124,8 @@ class Request(ChainRequest):
             raise InputError("a target needs draws to judge. Give a sampler, data or a command.")
         if not (self._reads or self.samplers or self.generators):
             raise InputError("there is nothing to audit. Give a sampler, a generator or data.")
+
+
+def _name(generator: Any) -> str:
+    """A spec is its own name, so its file need not be imported."""
+    return generator.strip() if isinstance(generator, str) else resolve(generator).name

@@ -5,6 +5,7 @@ import pytest
 
 from rngcheck import InputError
 from rngcheck.engine.audit_file import BUILT_IN, find_audit_file, read_audit_file
+from rngcheck.engine.auditor import Auditor
 from rngcheck.engine.one_subject import run_subject
 from rngcheck.samplers.registry import SAMPLERS
 
@@ -109,7 +110,7 @@ def test_which_file_a_bare_audit_runs(read):
 )
 def test_refusals(read, text, saying):
     with pytest.raises(InputError, match=saying):
-        read(text)
+        Auditor(None, 1).admit(read(text))
 
 
 def test_the_built_in_audit_has_every_sampler_on_every_textbook_generator():
@@ -124,7 +125,8 @@ def test_the_ready_batteries_cover_their_libraries():
 
     others = {"bit_generator", "bytes", "spawn", "shuffle", "permutation", "permuted", "dirichlet"}
     numpy = {name for name in dir(np.random.Generator) if not name.startswith(("_", "multi"))}
-    assert methods("numpy") == numpy - others
+    assert methods("numpy") == methods("explore-numpy") == numpy - others
+    assert methods("explore-randomstate") == numpy - others - {"integers"} | {"legacy_randint"}
     assert methods("textbook") == set(SAMPLERS)
     assert len(methods("cpython")) == 17
     assert len(methods("scipy")) > 120

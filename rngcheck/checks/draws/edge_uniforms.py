@@ -23,6 +23,7 @@ _EDGES = {
 }
 _CALLS = (1, 1, 3)
 _LAST_CHANCE = 20
+_SEARCH_STEP = 16
 _SEARCH = (
     4,
     8,
@@ -99,12 +100,13 @@ class EdgeUniforms(FeedingCheck):
                 if self._fault(outcome):
                     faults.setdefault(probe.edge, (probe, outcome))
             remaining = [probe for probe in remaining[len(outcomes) :] if probe.edge not in faults]
-        if not faults:
-            which = "an edge uniform" if feeder.safe else f"a uniform 2^-{kept} from an edge"
-            return self.finding("pass", f"all {len(probes)} calls with {which} went well")
         measured = [
             (self._bits(feeder, probe), probe, outcome) for probe, outcome in faults.values()
         ]
+        measured = [each for each in measured if not self._overflows(each[0], each[2])]
+        if not measured:
+            which = "an edge uniform" if feeder.safe else f"a uniform 2^-{kept} from an edge"
+            return self.finding("pass", f"all {len(probes)} calls with {which} went well")
         bits, probe, outcome = min(measured, key=lambda each: each[0])
         # A search through a heavy tail, or an import on a rare path, is slow but not endless.
         slow = outcome.hung and bits <= NEGLIGIBLE_BITS
@@ -131,6 +133,19 @@ class EdgeUniforms(FeedingCheck):
         for kind, values in impossible(x, self.context.grid).items():
             return f"returns {values[0]:g}" + ("" if kind == "infinite" else f", which is {kind}")
         return ""
+
+    def _overflows(self, bits: int, outcome: Outcome) -> bool:
+        """Whether it is an infinity no commoner than the law's values beyond the type's range.
+
+        A CDF's own terms may overflow out there, so each tail is extrapolated as a power.
+        """
+        if outcome.values is None or not self._fault(outcome).endswith("inf"):
+            return False
+        grid = self.context.grid
+        x = (grid.precision.largest ** np.array([0.2, 0.4])).clip(max=grid.law.reach)
+        negative = self._fault(outcome).endswith("-inf")
+        near, far = grid.law.tails(-x)[0] if negative else grid.law.tails(x)[1]
+        return bool(far > 0 and 2.0**-bits <= _SEARCH_STEP * far * (far / near) ** 3)
 
     def _bits(self, feeder: Feeder, probe: _Probe) -> int:
         """The fewest leading bits of the edge that are enough to bring the fault about."""

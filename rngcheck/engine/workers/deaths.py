@@ -14,6 +14,16 @@ class FedToDeath(RngcheckError):
     """The worker died while the sampler was being fed a chosen uniform."""
 
 
+class SubjectDied(SubjectError):
+    """The subject hung or crashed. `what` is what the worker had noted of it."""
+
+    what = ""
+
+
+class BystanderDied(InputError):
+    """A target, a reference, a factory or an import hung or crashed."""
+
+
 class WorkerLost(RngcheckError):
     """The worker died, and it cannot be told of whom. There is no verdict."""
 
@@ -27,10 +37,12 @@ def cause_of_death(note: Note, last_words: str, broken: BaseException | None) ->
         return FedToDeath(f"the sampler {did}")
     if note.role == SUBJECT and (hung or not note.mixed):
         lines = "".join(f'  File "{f["file"]}", line {f["line"]}, in {f["name"]}\n' for f in frames)
-        return SubjectError(f"it {did}", lines and f"Traceback (most recent call last):\n{lines}")
+        death = SubjectDied(f"it {did}", lines and f"Traceback (most recent call last):\n{lines}")
+        death.what = note.what
+        return death
     where = f" It was in {frames[-1]['file']}, line {frames[-1]['line']}." if frames else ""
     if note.role == TRUSTED and (hung or not note.mixed):
-        return InputError(f"the {note.what} {did}{where}")
+        return BystanderDied(f"the {note.what} {did}{where}")
     return WorkerLost(f"a worker {did}{where} Nothing shows that the subject is at fault.")
 
 

@@ -10,6 +10,7 @@ import os
 import pickle
 import signal
 import subprocess
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
 
 DEFAULT_TIMEOUT = 60.0
 LEAST_TRUSTED_TIMEOUT = 10.0
-"""However short the timeout, an import or a target's tables may take this long."""
+"""However short the timeout, a factory or a target's tables may take this long."""
 WORTH_SPLITTING = 1.5
 """Seconds of work. Below this, starting another worker costs more than it saves."""
 
@@ -85,6 +86,7 @@ def start(folder: str, parent: int) -> None:
     faulthandler.enable(last_words, all_threads=False)
     with (_folder / "note").open("r+b") as note:
         watchdog.page = mmap.mmap(note.fileno(), 0)
+    sys.meta_path.insert(0, _Importing())
     if os.name != "posix":
         threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
         return
@@ -96,6 +98,17 @@ def start(folder: str, parent: int) -> None:
     keeper = ["/bin/sh", "-c", "read _; kill -s KILL 0"]
     _keepers.append(subprocess.Popen(keeper, stdin=lifeline, stderr=subprocess.DEVNULL))
     os.close(lifeline)
+
+
+class _Importing:
+    """Finds no module, but restarts the clock at each new one: a long import is no hang."""
+
+    loaded = 0
+
+    def find_spec(self, *_: Any) -> None:
+        if len(sys.modules) > self.loaded:
+            self.loaded = len(sys.modules)
+            watchdog.tick()
 
 
 def _leave_with(parent: int) -> None:

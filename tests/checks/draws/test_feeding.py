@@ -79,3 +79,9 @@ def test_inversion_respects_the_tolerance(tolerance, verdict):
         return special.ndtri(u + 1e-3 * np.sin(np.pi * u))
 
     assert only("inversion", draw, "norm()", tolerance=tolerance).verdict == verdict
+
+
+def test_an_infinity_is_no_fault_where_the_true_value_overflows():
+    """F(1.2, 0.07) exceeds the largest float once in 2^36, but t(0.07) only once in 2^72."""
+    assert only("edge-uniforms", "numpy.f(1.2, 0.07)", "f(1.2, 0.07)", draws=4096).verdict == "pass"
+    assert only("edge-uniforms", "numpy.standard_t(0.06)", "t(0.06)", draws=4096).verdict == "fail"

@@ -1,0 +1,1 @@
+"""Runs an exploration: looks everywhere, follows what is odd, and says where a fault begins."""
