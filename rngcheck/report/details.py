@@ -17,6 +17,8 @@ MOST_ROWS = 200
 _SHOWN_ELSEWHERE = ("traceback", "input", "doubt", "remark", "switches", "regions")
 _NAMES = {
     "rng": "called with",
+    "failing": "fails at",
+    "search": "repeat the whole search",
     "ess_bulk": "effective size, bulk",
     "ess_tail": "effective size, tails",
     "rhat": "R-hat",

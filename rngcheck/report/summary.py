@@ -95,6 +95,12 @@ def failures(subject: SubjectResult) -> list[Finding]:
     return sorted(subject.failures, key=lambda finding: finding.message not in subject.diagnosis)
 
 
+def leading(subject: SubjectResult) -> list[Finding]:
+    """The first three failures, less any that the very first quotes."""
+    first, *rest = failures(subject)
+    return [first, *(finding for finding in rest if finding.message not in first.message)][:3]
+
+
 def in_order(subject: SubjectResult) -> list[Finding]:
     """Failures, notes, passes, then skips."""
     rest = (finding for finding in subject.findings if finding not in subject.failures)

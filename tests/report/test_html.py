@@ -179,3 +179,10 @@ def test_the_plot_of_a_doubt_stands_beside_no_verdict():
     )
     assert Page(source.partition("<h2>Subject")[0]).plots() == ["Histogram"]
     assert "Chains 4 Length 4,000" in Page(source).text
+
+
+def test_a_failure_that_the_first_one_quotes_is_not_said_twice():
+    findings = (finding("explore", "fail", message="at a = 60: ks is off"), finding("ks", "fail"))
+    source = render_html(audit(subject(verdict="fail", findings=findings, diagnosis="")))
+    top = Page(source.partition("<h2>Subject")[0]).text
+    assert top.lower().count("ks is off") == 1 and "Also failed: ks." in top
