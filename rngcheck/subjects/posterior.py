@@ -23,7 +23,6 @@ from rngcheck.mcmc.builders import MOST_FIT_DRAWS, Posterior
 from rngcheck.numerics.bounds import dkw_distance
 from rngcheck.subjects.base import Plan, Subject
 from rngcheck.subjects.common.markov import (
-    LEAST_RUNS,
     Judged,
     RunPlan,
     flags,
@@ -78,6 +77,7 @@ class PosteriorSubject(Subject):
 
 
 class PosteriorPlan(RunPlan):
+    least = 200
     splits = True
     one_seed = False
     """Whether the fit ignores its stream, so that all fits may share one Monte Carlo error."""
@@ -102,7 +102,7 @@ class PosteriorPlan(RunPlan):
                 options, detect=max(0.5 * options.detect, 1e-4), tolerance=None
             )
             wanted = asked_draws(finer, target) or 0
-        self.afford(max(wanted, 2 * LEAST_RUNS), self.fit_seconds)
+        self.afford(max(wanted, self.least), self.fit_seconds)
         most = min(_BLOCK_VALUES // (length * simulator.layout.width), simulator.most)
         self.lay_out(max(min(max(self.draws // 64, _LEAST_BLOCK), most), 4))
         pilot, data = simulator.draw(

@@ -24,7 +24,7 @@ from rngcheck.core.errors import InputError
 from rngcheck.core.guard import watchdog
 from rngcheck.numerics.digits import narrower_type
 from rngcheck.numerics.precision import FLOAT64, Precision
-from rngcheck.subjects.common.markov import LEAST_RUNS, Judged, RunPlan, lent
+from rngcheck.subjects.common.markov import Judged, RunPlan, lent
 from rngcheck.subjects.common.sizes import asked_draws
 from rngcheck.subjects.common.target import find_target
 from rngcheck.subjects.options import MAX_DRAWS, Options
@@ -43,6 +43,8 @@ _BLOCKS, _TRIALS, _PILOTS = range(3)
 
 
 class KernelPlan(RunPlan):
+    least = 512
+
     def __init__(
         self, step: Taker, source: Starts | Simulator, steps: int | None, options: Options
     ) -> None:
@@ -70,7 +72,8 @@ class KernelPlan(RunPlan):
         self.steps = steps or (3 if self.simulator else _STEPS[0])
         trial, seconds = self._trial()
         share = self._forgotten(trial)
-        if steps is None and (longer := self._enough_steps(share)) > self.steps and not trial.fault:
+        longer = self._enough_steps(share)
+        if steps is None and longer > self.steps and trial.moved and not trial.fault:
             self.steps = longer
             trial, seconds = self._trial()
             share = self._forgotten(trial)
@@ -79,7 +82,7 @@ class KernelPlan(RunPlan):
         self.afford(self._wanted(law, share), seconds)
         if not self.simulator:
             self.draws = min(self.draws, source.most)
-        size = min(max(self.draws // 16, LEAST_RUNS), _LARGEST_BLOCK // self._cost)
+        size = min(max(self.draws // 16, _TRIAL_RUNS), _LARGEST_BLOCK // self._cost)
         self.lay_out(self._whole_batches(min(size, source.most)))
 
         pilot, data = self._exact(
@@ -176,8 +179,6 @@ class KernelPlan(RunPlan):
     def _enough_steps(self, share: float) -> int:
         """For a slow kernel, more steps show more than more runs would."""
         choices = [self.steps, *_STEPS[1 : 3 if self.simulator else None]]
-        if share < 1e-5 and not self.simulator:
-            return self.steps
         enough = (k for k in choices if 1 - (1 - share) ** (k / self.steps) >= _ENOUGH_FORGOTTEN)
         return next(enough, choices[-1])
 
@@ -210,7 +211,7 @@ class KernelPlan(RunPlan):
         steps = self.steps * (2 if self.simulator else 1)
         cost = max(self._cost, _SINGLE_COST * (2 if self.simulator else self.batch == 1))
         affordable = 2 * BATTERIES[options.battery].draws // (max(steps, 4) * cost)
-        return max(2 ** (affordable.bit_length() - 1) if affordable else 0, 8 * LEAST_RUNS)
+        return max(2 ** (affordable.bit_length() - 1) if affordable else 0, 2 * self.least)
 
     def _whole_batches(self, n: int) -> int:
         return -(-n // self.batch) * self.batch

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from rngcheck.adapters.chains.starts import Starts, of_reference, of_target, state_target
 from rngcheck.checks.base import Check
@@ -16,8 +16,6 @@ from rngcheck.subjects.common.draw_plan import DrawPlan
 from rngcheck.subjects.common.naming import label, spec_of, spec_words
 from rngcheck.subjects.options import Options
 from rngcheck.targets.base import Target
-
-LEAST_RUNS = 128
 
 
 @dataclass(frozen=True, repr=False)
@@ -63,6 +61,8 @@ class RunPlan(DrawPlan, SplitPlan):
 
     draws: int
     size: int
+    least: ClassVar[int]
+    """However slow the subject, fewer draws than this would give no verdict."""
 
     def afford(self, wanted: int, seconds_each: float) -> None:
         """Take the draws that were asked for, or as many of those `wanted` as there is time for."""
@@ -70,8 +70,8 @@ class RunPlan(DrawPlan, SplitPlan):
         self.draws = self.wanted = options.draws or wanted
         if options.draws is None and options.detect is None:
             limit = BATTERIES[options.battery].seconds
-            while self.draws >= 2 * LEAST_RUNS and self.draws * seconds_each > limit:
-                self.draws, self.capped = self.draws // 2, True
+            while self.draws > self.least and self.draws * seconds_each > limit:
+                self.draws, self.capped = max(self.draws // 2, self.least), True
         self.seconds = self.draws * seconds_each
 
     def lay_out(self, size: int) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,10 +12,9 @@ from rngcheck.adapters.chains.model import Simulator
 from rngcheck.adapters.chains.runs import Runs
 from rngcheck.adapters.chains.traits import Traits
 from rngcheck.checks.base import lazy
-from rngcheck.checks.batteries import family
 from rngcheck.checks.calls import Calls, Context, Setting
+from rngcheck.checks.kernels.common.diagnosis import diagnosed, reviewed
 from rngcheck.checks.kernels.common.forgetting import memory
-from rngcheck.checks.kernels.common.slips import from_traits
 from rngcheck.checks.states.borrowed import plain_context
 from rngcheck.checks.states.scale import Scale, rounding
 from rngcheck.checks.states.statistics import Statistics
@@ -26,12 +24,6 @@ from rngcheck.core.records import Finding
 from rngcheck.core.wording import at_least, percent, plural
 from rngcheck.numerics.precision import Precision
 from rngcheck.targets.base import Target
-
-_REMEMBERS = (
-    "the runs do not keep the law, but the step remembers its earlier calls, and one that tunes "
-    "itself or caches the last state need not keep it. Freeze the tuning, or put what it remembers "
-    "in the state."
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,20 +99,9 @@ class Kernels(Context):
         return Block(self, calls)
 
     def review(self, findings: list[Finding]) -> list[Finding]:
-        if any(each.check == "states" and each.verdict == "fail" for each in findings):
-            unjudged = {"verdict": "skipped", "message": "the runs broke off", "plots": ()}
-            cleared: dict[str, Any] = unjudged | {"p_value": None, "threshold": None, "details": {}}
-            return [
-                f if f.check == "states" else dataclasses.replace(f, **cleared) for f in findings
-            ]
         own, others = _parted(findings)
-        findings = own + (self.plain.review(others) if others else [])
-        if any(map(_by_chance, findings)) and self.setting.traits.remembers:
-            return [_set_aside(f, doubt=_REMEMBERS) if _by_chance(f) else f for f in findings]
-        if (tied := self._together(findings)) and self.setting.traits.apart:
-            # Each run alone may be right, and the other p-values count on their being independent.
-            return [_set_aside(f) if _by_chance(f) and f is not tied else f for f in findings]
-        return findings
+        others = self.plain.review(others) if others else []
+        return reviewed(own + others, self.setting.traits, self.setting.law)
 
     def sensitivity(self, draws: int, findings: Sequence[Finding]) -> tuple[str, dict[str, Any]]:
         by_name, others = {each.check: each.details for each in findings}, _parted(findings)[1]
@@ -158,44 +139,9 @@ class Kernels(Context):
         return sentence, figures | {self.power_key: error}
 
     def diagnose(self, findings: Sequence[Finding]) -> str:
-        failed = {each.check: each for each in findings if each.verdict == "fail"}
-        if "states" in failed or not failed:
-            return ""
-        movement = next((each.details for each in findings if each.check == "movement"), {})
-        slip = from_traits(self.setting.traits, movement["moving"]) if movement else ""
-        slip = slip or movement.get("slip", "")
-        exact = [each for each in failed.values() if each.p_value is None]
-        if exact:
-            return f"after {plural(self.steps, 'step')}, {exact[0].message}"
-        if tied := self._together(findings):
-            why = "Do they share a random number?"
-            if not self.setting.traits.apart:
-                why += " Or does each walker move by others that have moved by it in the same step?"
-            seen = tied.message.partition("). ")[0].removesuffix(").")
-            return f"runs that start independent do not stay so: {seen}). {why}"
-        if "flow" in failed:
-            kept = "target" if self.setting.law else "posterior"
-            return f"the kernel does not keep the {kept}: {failed['flow'].message} {slip}".strip()
-        seen = self.plain.diagnose(_parted(findings)[1]) or next(iter(failed.values())).message
-        return f"after {plural(self.steps, 'step')} from exact starts, {seen} {slip}".strip()
-
-    def _together(self, findings: Sequence[Finding]) -> Finding | None:
-        """The strongest failure of all, if it shows that the runs depend on each other."""
-        checks = family(self.setting.law.family).CHECKS if self.setting.law else ()
-        of_order = {kind.name for kind in checks if kind.of_order}
-        failed = sorted(
-            filter(_by_chance, findings), key=lambda f: (f.p_value, f.check not in of_order)
-        )
-        return failed[0] if failed and failed[0].check in of_order else None
-
-
-def _set_aside(finding: Finding, **details: Any) -> Finding:
-    return dataclasses.replace(finding, verdict="skipped", details=details)
-
-
-def _by_chance(finding: Finding) -> bool:
-    """Whether it is a failure that rests on the runs being exact draws."""
-    return finding.verdict == "fail" and finding.p_value is not None
+        others = _parted(findings)[1]
+        of_ends = self.plain.diagnose(others) if any(f.verdict == "fail" for f in others) else ""
+        return diagnosed(findings, self.setting.traits, self.setting.law, self.steps, of_ends)
 
 
 def _parted(findings: Sequence[Finding]) -> tuple[list[Finding], list[Finding]]:
