@@ -28,6 +28,8 @@ class RankEcdf(RankCheck):
     """
 
     name = "rank-ecdf"
+    # Alone and part-way, it says less of what is wrong than the other checks soon will.
+    early = False
 
     def observe(self, block: Block) -> Tally:
         cells = (block.ranks * _CELLS).astype(int) + _CELLS * np.arange(len(block.ranks))[:, None]
@@ -57,6 +59,7 @@ class RankEcdf(RankCheck):
             ),
             hint=_shape(name, seen[at] / n - _LEVELS) if at < width else question,
             vague=True,
+            upward=bool(seen[at, levels[at]] > n * level),
             statistic=strength[at],
             plots=[_plot(self.context.names[shown], seen[shown], n, allowed[shown], limit)],
             exposed=exposed_error(n, threshold / seen.size) + 2 * allowed[:width].max(),

@@ -110,7 +110,7 @@ class Posteriors(Context):
             )
         name, statistics = worst.details["of"], self.statistics
         distant = [each for each in statistics.names if name == DISTANCE.format(each)]
-        if distant and worst.check == "rank-bias":
+        if distant and "upward" in worst.details:
             verdict = "too wide" if worst.details["upward"] else "too narrow, or overconfident"
             return f"the posterior of {distant[0]} is {verdict}: {worst.message}"
         return worst.message
