@@ -94,6 +94,9 @@ class Lists(Arrays):
                 kind = f"arrays of shape {self.item}" if self.item else "numbers"
                 raise TypeError(f"the reference's are lists of {kind}")
             rows[held, 1:] = self._slots(items.reshape(-1, self.parts).astype(float), lengths[held])
+            # The items' type is kept for its precision, wherever it can hold the lengths.
+            if items.dtype.kind == "f" and lengths.max() <= 2 ** np.finfo(items.dtype).nmant:
+                return rows.astype(items.dtype)
         return rows
 
     def _slots(self, items: np.ndarray, lengths: np.ndarray) -> np.ndarray:

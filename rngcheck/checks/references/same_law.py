@@ -56,8 +56,9 @@ class SameLaw(Comparison):
         found, counted = super().judge(tally, threshold), self.counted(tally)
         if found.verdict == "fail":
             return self._constant(tally, counted, threshold) or found
-        power = self._power(counted, threshold)
-        return dataclasses.replace(found, details={**found.details, "power": power})
+        return dataclasses.replace(
+            found, details={**found.details, **self._power(counted, threshold)}
+        )
 
     def _constant(self, tally: Tally, counted: list[Counts], threshold: float) -> Finding | None:
         """The finding for a column that fails and never changes, if there is one."""
@@ -93,4 +94,12 @@ class SameLaw(Comparison):
             sampling = math.sqrt(2) * exposed_error(counts.draws, each) + widest
             found.append((sampling, scale.blur + context.beyond[counts.name], counts.name))
         sampling, rounding, name = max(found, key=lambda each: each[0] + each[1])
-        return {"sampling": float(sampling), "rounding": float(rounding), "weakest": name}
+        details: dict[str, Any] = {
+            "power": {"sampling": float(sampling), "rounding": float(rounding)}
+        }
+        if rounding > 0.5:
+            details["doubt"] = (
+                f"{name} is stored too coarsely for the reference's scale. "
+                "Give more digits, or use a wider type."
+            )
+        return details

@@ -22,7 +22,6 @@ class SameTails(Comparison):
 
     name = "same-tails"
     fine = "the tails are as heavy as the reference's"
-    hint = "Is a tail cut off, or drawn by a branch of its own?"
 
     def __init__(self, context: References) -> None:
         super().__init__(context)

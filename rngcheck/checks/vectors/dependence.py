@@ -57,7 +57,8 @@ class Dependence(Check):
         bug = (
             "Is one noise value shared by all columns?" if (abs(correlations) > 0.75).all() else ""
         )
-        hint = bug or "Do they share a random number, or is a correlation wrong?"
+        otherwise = "" if self.context.separate else ", or is a correlation or a scale wrong"
+        hint = bug or f"Do they share a random number{otherwise}?"
         if self.context.in_order and not self.context.setting.counted:
             across = Products(self.scored, tally, "across").worst(np.ones((d, d), bool), 0.25)
             if across[0] < p_value:

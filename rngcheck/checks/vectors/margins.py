@@ -50,8 +50,9 @@ class Margins(Fit):
         found, counted = super().judge(tally, threshold), self.counted(tally)
         if found.verdict == "fail":
             return self._constant(tally, counted, threshold) or found
-        power = self._power(counted, threshold)
-        return dataclasses.replace(found, details={**found.details, "power": power})
+        return dataclasses.replace(
+            found, details={**found.details, **self._power(counted, threshold)}
+        )
 
     def _constant(self, tally: Tally, counted: list[Counts], threshold: float) -> Finding | None:
         """The finding for a column that fails and never changes, if there is one."""
@@ -88,10 +89,21 @@ class Margins(Fit):
             return ruler.gap + counts.blur + allowed + ruler.lumped * swallowed
 
         weakest = max(counted, key=hidden)
-        return {
+        power = {
             "sampling": exposed_error(draws, threshold * GAP / len(counted)),
             "hidden": float(hidden(weakest)),
-            "weakest": weakest.name,
-            "target_error": weakest.ruler.error,
             "lumped": float(max(counts.ruler.lumped for counts in counted)),
         }
+        return {"power": power} | ({"doubt": self._doubt(weakest)} if power["hidden"] > 0.5 else {})
+
+    def _doubt(self, weakest: Counts) -> str:
+        unresolved = self.context.target.unresolved(self.context.pilot.rows)
+        if weakest.ruler.error + unresolved.mean() > 0.1:
+            return (
+                "the target's own probabilities could not be worked out closely enough to judge "
+                "by. Give a trusted sampler as the reference."
+            )
+        return (
+            f"the values of {weakest.name.rstrip(',')} are too coarse for the target's scale. "
+            "Give more digits, or use a wider type."
+        )

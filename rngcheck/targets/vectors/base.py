@@ -61,6 +61,10 @@ class VectorLaw(Target, ABC):
         """The same law, with tables of about so many cells, built where these draws need them."""
         return self
 
+    def unresolved(self, rows: Rows) -> np.ndarray:
+        """Whether each draw lies where the law's own tables cannot be trusted."""
+        return np.zeros(rows.size, bool)
+
     def whole(self, j: int) -> bool:
         """Whether the column's values are integers."""
         return False

@@ -32,14 +32,11 @@ class BoxDensity(VectorLaw):
         self.function, self.box = function, box
         self.name = f"density {function_name(function)}"
         self.axes = [self.entry(j) for j in range(len(box))]
-        self._surveys: dict[int, DensitySurvey] = {}
 
     def fitted(self, pilot: np.ndarray, cells: int) -> BoxDensity:
         rows = Rows(pilot[:4096], [Precision()] * self.d)
         seen = np.nan_to_num(self.place(rows)[0]).clip(self.box[:, :1], self.box[:, 1:])
-        law, known = copy.copy(self), self._surveys.get(cells)
-        if known is None:
-            known = self._surveys[cells] = survey_density(self.height, self.box, cells, seen[:, :0])
+        known = survey_density(self.height, self.box, cells, seen[:, :0])
         # A lobe may be too sharp for any node to touch. The draws then show where it is.
         for _ in range(3):
             if not (lobes := known.lobes(seen)).size:
@@ -50,8 +47,12 @@ class BoxDensity(VectorLaw):
                 f"the {self.name} integrates to {known.total:g}. Give a box that holds its mass, "
                 "and the density itself rather than its logarithm."
             )
+        law = copy.copy(self)
         law.survey = known
         return law
+
+    def unresolved(self, rows: Rows) -> np.ndarray:
+        return self.survey.cubature.excess(self._inside(rows)[0]) > 0
 
     def place(self, rows: Rows) -> tuple[np.ndarray, np.ndarray]:
         """Where each draw lies in the box, and the error of that."""
@@ -112,8 +113,7 @@ class BoxDensity(VectorLaw):
     @once
     def _readings(self, rows: Rows) -> list[Reading]:
         points, error = self.place(rows)
-        # The integral says nothing of a draw in a feature that it missed.
-        unknown = self.survey.cubature.excess(self._inside(rows)[0]) > 0
+        unknown = self.unresolved(rows)
         parts = zip(self.axes, points, error, self.survey.rulers, strict=True)
         return [Reading.around(*each).unknown_in(unknown) for each in parts]
 

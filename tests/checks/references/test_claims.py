@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy import stats
-from verdicts import assert_fails, assert_passes, audited
+from verdicts import assert_check_fails, assert_fails, assert_passes, audited
 
 from rngcheck import InputError
 from rngcheck.subjects.common.target import find_target
@@ -49,6 +49,14 @@ def test_either_samplers_rounding_is_charged_to_the_power(coarse):
 def test_detect_is_honoured_without_waste(scale, detect):
     result = assert_passes(normal(0, scale), reference=normal(0, scale), detect=detect)
     assert 0.75 * detect < result.details["detectable_cdf_error"] <= detect
+
+
+def test_a_tail_is_called_cut_off_only_if_it_is_empty():
+    def said(subject):
+        return assert_check_fails("same-tails", subject, reference=normal(), draws=2**15).message
+
+    assert "cut off" in said(lambda rng, n: normal()(rng, n).clip(-2.5, 2.5))
+    assert "cut off" not in said(normal(0, 1.3))
 
 
 def test_checks_without_power_claim_none():

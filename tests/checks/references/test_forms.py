@@ -60,11 +60,11 @@ def points(rng):
     ("subject", "reference"),
     [
         (by_gaps, arrivals),
-        (lambda rng: arrivals(rng).astype("f4"), arrivals),
+        (lambda rng: arrivals(rng).astype("f2"), arrivals),
         (points, points),
         (lambda rng: [1] * (rng.random() < 0.02), lambda rng: (1,) * rng.binomial(1, 0.02)),
     ],
-    ids=["by gaps", "float32", "points", "mostly empty"],
+    ids=["by gaps", "float16", "points", "mostly empty"],
 )
 def test_lists_of_the_same_law_pass(subject, reference):
     assert_passes(subject, reference=reference, draws=DRAWS)

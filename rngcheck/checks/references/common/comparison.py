@@ -18,7 +18,6 @@ from rngcheck.core.records import Finding
 class Comparison(Check):
     context: References
     fine: ClassVar[str]
-    hint: ClassVar[str] = ""
     overview: ClassVar[bool] = False
 
     def names(self) -> list[str]:
@@ -44,7 +43,7 @@ class Comparison(Check):
             threshold,
             fine=self.fine,
             fault=test.fault(),
-            hint=f"{test.more()} {self.hint}".strip(),
+            hint=test.more(),
             plots=[self.plot(counts)] if self.overview or p_value <= threshold else [],
             measure=counts.name,
         )

@@ -110,11 +110,6 @@ class References(Context):
             return "", {}
         allowed = power["rounding"] + self.setting.tolerance
         error = min(1.0, power["sampling"] + allowed)
-        if power["rounding"] > 0.5:
-            self.doubt = (
-                f"{power['weakest']} is stored too coarsely for the reference's scale. "
-                "Give more digits, or use a wider type."
-            )
         text = f"{draws:,} draws of each would have exposed a gap of {at_least(error)} between "
         if self.labels:
             text += "their CDFs, and so one of twice that in the probability of a label"
@@ -134,7 +129,7 @@ class References(Context):
         if any(each.details.get("constant") for each in findings):
             return set_aside(findings, "same-law", ("same-tails", "same-moments", *_JOINT))
         # Measures that mix the columns go wrong when one column does.
-        for cause in ("same-law", "same-moments"):
+        for cause in ("same-law", "same-moments", "same-tails"):
             findings = set_aside(findings, cause, _JOINT)
         return findings
 

@@ -58,7 +58,7 @@ class Counts:
         least, most = self.surely[b] - self.possibly[a], self.possibly[b] - self.surely[a]
         return theirs.clip(least, most), theirs
 
-    def ranges(self, a: np.ndarray, b: np.ndarray, share: float) -> Test:
+    def ranges(self, a: np.ndarray, b: np.ndarray, share: float, if_empty: str = "") -> Test:
         ours, theirs = self.between(a, b)
         # The bound falls as this rises, so only the few largest need it worked out.
         misfit = special.kl_div([ours, theirs], (ours + theirs) / 2).sum(axis=0)
@@ -68,7 +68,8 @@ class Counts:
             return Test(1.0, share, lambda: self._describe(a[top[0]], b[top[0]]))
         p_values = urn_two_sided(ours[top], 2 * self.draws, (ours + theirs)[top], self.draws)
         i = top[p_values.argmin()]
-        return Test(a.size * float(p_values.min()), share, lambda: self._describe(a[i], b[i]))
+        p_value, hint = a.size * float(p_values.min()), if_empty * bool(ours[i] == 0)
+        return Test(p_value, share, lambda: self._describe(a[i], b[i]), lambda: hint)
 
     def gap(self, tolerance: float, share: float) -> Test:
         """The largest distance between the CDFs, by Hoeffding's inequality at each edge."""
@@ -112,7 +113,8 @@ class Counts:
         # A tail is chosen by the pooled count, on which every test is conditional anyway.
         pooled, last = (self.surely + self.theirs) / (2 * self.draws), self.edges.size - 1
         lower, upper = np.flatnonzero(pooled <= TAIL), np.flatnonzero(pooled >= 1 - TAIL)
-        return self.ranges(np.append(0 * lower, upper), np.append(lower, 0 * upper + last), share)
+        a, b = np.append(0 * lower, upper), np.append(lower, 0 * upper + last)
+        return self.ranges(a, b, share, "Is the tail cut off?")
 
     def moments(self, share: float) -> Iterator[Test]:
         ours, doubt = (self.possibly + self.surely) / 2, (self.possibly - self.surely) / 2

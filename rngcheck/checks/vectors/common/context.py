@@ -67,16 +67,6 @@ class Vectors(Context):
         if power is None:
             return "", {}
         error, hidden = min(1.0, power["sampling"] + power["hidden"]), power["hidden"]
-        if hidden > 0.5 and power["target_error"] > hidden / 10:
-            self.doubt = (
-                f"the target's own probabilities are good only to {power['target_error']:.1g}, too "
-                "little to judge by. Give a trusted sampler as the reference."
-            )
-        elif hidden > 0.5:
-            self.doubt = (
-                f"the values of {power['weakest'].rstrip(',')} are too coarse for the target's "
-                "scale. Give more digits, or use a wider type."
-            )
         text = (
             f"{draws:,} draws would have exposed a CDF error of {at_least(error)} "
             f"in {self.target.watched}"

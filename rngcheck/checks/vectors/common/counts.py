@@ -61,8 +61,8 @@ class Counts:
             slack = abs(np.diff(values)) @ (possibly - surely)[1:-1] / 2
             total = np.sign(total) * max(abs(total) - slack, 0.0)
             fault = (
-                f"{self.name} is {_SHAPES[degree - 1][int(total > 0)]} than its law: moment "
-                f"{degree} of its normal scores is off by {total / self.draws:+.2g}"
+                f"{self.name} is {_SHAPES[degree - 1][int(total > 0)]} than it should be: "
+                f"moment {degree} of its normal scores is off by {total / self.draws:+.2g}"
             )
             p_value = sum_tail(total, self.draws, Score(values, masses, self.doubt))
             tests.append((p_value * len(_SHAPES), fault))
