@@ -109,8 +109,13 @@ class Precision:
         return np.maximum(place, 10.0 ** (decade + 1 - self.digits))
 
     def underflow(self, spread: float = 1.0) -> float:
-        """Smaller magnitudes are one cell. A draw may underflow before it is scaled by `spread`."""
-        return self.type.tiny * max(spread, 1.0) * (1 + 2.0 ** (3 - self.bits))
+        """Smaller magnitudes are one cell. A draw may underflow before it is scaled by `spread`.
+
+        It may also be held at the least normal number and then doubled, as a chi-square is. That
+        is not allowed for in float16, where those numbers are of an everyday size.
+        """
+        factor = max(spread, 1.0) * (1 if self.type == FLOAT16 else 2)
+        return self.type.tiny * factor * (1 + 2.0 ** (3 - self.bits))
 
     def error(self, x: Any, magnitude: Any = 0.0, spread: float = 1.0) -> np.ndarray:
         """How far a correct draw at x may lie from its exact value.

@@ -124,7 +124,7 @@ class Grid:
         known = np.searchsorted(found.x, x).clip(max=found.x.size - 1)
         gaps = np.diff(found.x, prepend=-np.inf, append=np.inf)
         # Where rounding moves an edge by a billionth of a cell, the survey's own value serves.
-        exact = (found.x[known] == x) & (abs(x) < self.precision.largest)
+        exact = (found.x[known] == x) & (abs(x) < self.rounded.largest)
         exact &= self.tolerance(x) <= 1e-9 * np.minimum(gaps[known], gaps[known + 1])
         below, above = found.below[known], found.above[known]
         below[~exact], above[~exact] = self.bounds(x[~exact])

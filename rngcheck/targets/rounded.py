@@ -40,6 +40,12 @@ class Rounded:
             return abs(self.law.magnitude)
         return float(min(abs(atoms).max(), 16 * np.diff(atoms).min(initial=np.inf)))
 
+    @property
+    def largest(self) -> float:
+        """Greater magnitudes may overflow, since a draw is scaled only after it is made."""
+        law, largest = self.law, self.precision.largest
+        return min(largest, abs(law.magnitude) + largest * min(law.spread, 1.0))
+
     def error(self, x: np.ndarray) -> np.ndarray:
         """How far rounding may move a draw at x."""
         error = self.precision.error(x, self.law.magnitude, self.law.spread)
@@ -74,7 +80,7 @@ class Rounded:
 
     def bounds(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The most that P(draw <= x) and P(draw > x) can be."""
-        largest, tolerance = self.precision.largest, self.tolerance(x)
+        largest, tolerance = self.largest, self.tolerance(x)
         with np.errstate(over="ignore"):
             up, down = x + tolerance, x - tolerance
         # A value beyond the type's range overflows to infinity, or is held at the largest one.
@@ -130,7 +136,7 @@ class Rounded:
         return found + self._overflows()
 
     def _overflows(self) -> list[Lump]:
-        largest = self.precision.largest
+        largest = self.largest
         last = largest - 2 * float(self.error(np.array(largest)))
         below, above = self.law.tails(np.array([-largest, largest]))
         sides = Lump(-np.inf, -np.inf, -last, below[0]), Lump(np.inf, last, np.inf, above[1])

@@ -20,6 +20,8 @@ from rngcheck.numerics.bounds import bonferroni, poisson_at_least, poisson_at_mo
 LEAST_BITS = 22
 # Arithmetic on a 53-bit uniform may well lose a few bits.
 _FULL_BITS = 44
+# Single precision has none to spare above LEAST_BITS, and its arithmetic may lose this many.
+_LOST_BITS = 2
 AT_LEAST_BITS, AT_FULL_BITS, AT_EVERY_INTEGER = range(3)
 
 
@@ -29,8 +31,8 @@ class Repeats(DrawCheck):
     Repeats are counted in each block, and across blocks in one narrow range. Their number is at
     most Poisson, with a mean that follows from the spacing of the draws' type. The excess gives the
     effective bits: the draws repeat as if there were 2^bits equally likely values. Under 22 bits
-    fails and a smaller loss is a note. For integers any excess fails, since some values are then
-    out of reach, and so do too few repeats.
+    fails, or 20 in single precision, and a smaller loss is a note. For integers any excess fails,
+    since some values are then out of reach, and so do too few repeats.
     """
 
     name = "repeats"
@@ -89,9 +91,10 @@ class Repeats(DrawCheck):
         fails = self.discrete or coarse <= threshold
         at = at if fails and not self.discrete else at_lossy
         explained = count(expected[AT_FULL_BITS, at])
+        places = ", and fewer in places" * bool(fails and not self.discrete and bits >= LEAST_BITS)
         message = (
-            f"the draws have {bits:.1f} effective bits: {repeats[at]:,.0f} repeat an earlier one, "
-            f"where the target and the type explain {explained} ({chance(p_value)})."
+            f"the draws have {bits:.1f} effective bits{places}: {repeats[at]:,.0f} repeat an "
+            f"earlier one, where the target and the type explain {explained} ({chance(p_value)})."
         )
         if fails:
             message += " Is a uniform too coarse, or the same stream used again?"
@@ -107,8 +110,10 @@ class Repeats(DrawCheck):
         the first two rows are upper bounds. No range has over `most` integers: a lower bound.
         """
         full = min(_FULL_BITS, self.context.precision.bits - 2)
-        values = [np.minimum(fewest, mass * 2.0**bits) for bits in (min(LEAST_BITS, full), full)]
-        return np.array([expected_repeats(draws, each) for each in (*values, most)])
+        least, whole = (np.minimum(fewest, mass * 2.0**b) for b in (min(LEAST_BITS, full), full))
+        if full <= LEAST_BITS and not self.discrete:
+            least = least / 2**_LOST_BITS
+        return np.array([expected_repeats(draws, each) for each in (least, whole, most)])
 
     def _counts(self, tally: Tally) -> tuple[np.ndarray, np.ndarray]:
         """Repeats and their expected numbers: in all, in the window, and in each group."""

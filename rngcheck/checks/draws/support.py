@@ -63,7 +63,7 @@ def impossible(
     ordered: np.ndarray, grid: Grid, stated: Interval | None = None
 ) -> dict[str, np.ndarray]:
     """The impossible ones among sorted values, by what is wrong with them."""
-    law, largest = grid.law, grid.precision.largest
+    law, largest = grid.law, grid.rounded.largest
     x = ordered.astype(float, copy=False)
     start, stop = np.searchsorted(x, [-np.inf, np.inf], side="right")[0], np.searchsorted(x, np.inf)
     faults = {} if stated is None else {f"outside the support {stated}": stated.outside(ordered)}

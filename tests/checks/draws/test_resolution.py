@@ -38,6 +38,13 @@ def test_the_type_explains_single_precision_but_no_less():
     assert_check_fails("repeats", lambda rng, n: single(rng, n).round(5), "uniform()")
 
 
+def test_single_precision_may_lose_a_bit_or_two():
+    def draw(rng, n):
+        return 1 - (1 - rng.random(n, dtype=np.float32)) ** np.float32(1 / 6)
+
+    assert only("repeats", draw, "beta(1, 6)").verdict != "fail"
+
+
 def test_repeats_across_blocks():
     x = np.tile(np.random.default_rng(0).random(2**18), 2)
     assert_check_fails("repeats", x, "uniform()", "repeat an earlier one")

@@ -32,6 +32,14 @@ SOUND = {
         lambda rng, n: np.exp(40 + F32(0.05) * rng.standard_normal(n, F32)),
         "lognorm(0.05, scale=exp(40))",
     ),
+    "overflows before it is scaled": (
+        lambda rng, n: F32(0.01) * rng.standard_exponential(n, F32) ** F32(50),
+        "weibull_min(0.02, scale=0.01)",
+    ),
+    "held at the least number and doubled": (
+        lambda rng, n: 2 * np.maximum(rng.gamma(0.1, size=n), 2.0**-126).astype(F32),
+        "chi2(0.2)",
+    ),
     "few floats in range": ("numpy.normal(1e12, 0.1)", "norm(1e12, 0.1)"),
     "64 floats in range": ("numpy.uniform(1e15, 1e15 + 8)", "uniform(1e15, 8)"),
     "underflows to 0": ("numpy.gamma(0.001)", "gamma(0.001)"),

@@ -122,7 +122,7 @@ def test_checks_without_power_claim_none():
 
 def test_a_pass_names_the_mass_that_the_type_cannot_resolve():
     result = assert_passes("numpy.gamma(0.001)", "gamma(0.001)")
-    share = special.gammainc(0.001, np.finfo(float).tiny)
+    share = special.gammainc(0.001, 2 * np.finfo(float).tiny)
     assert f"{share:.0%} of the law that float64 cannot tell from 0" in result.sensitivity
 
 
