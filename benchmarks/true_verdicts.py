@@ -12,6 +12,7 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
+from random_shapes import random_shape_case
 from random_subjects import random_case
 
 import rngcheck
@@ -52,7 +53,7 @@ def main():
     outcomes, wrong = Counter(), 0
     with tempfile.TemporaryDirectory() as folder:
         for seed in range(arguments.first, arguments.first + arguments.subjects):
-            case = random_case(seed)
+            case = random_shape_case(seed) if seed % 16 == 15 else random_case(seed)
             outcome, fault = examine(case, Path(folder))
             outcomes[outcome] += 1
             if fault:
