@@ -44,7 +44,8 @@ def run(
             break
         except SubjectError as error:
             raise SubjectError(f"at step {number}, {error.message}", error.traceback) from None
-        moved += int(np.count_nonzero((after != rows).any(axis=1)))
+        # This is much faster than `any` along short rows.
+        moved += int(np.count_nonzero(np.einsum("ij->i", after != rows)))
         rows = after
         if number % steps == 0:
             stops.append(rows)

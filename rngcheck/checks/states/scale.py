@@ -49,7 +49,11 @@ class Scale:
         return 0.0 if self.constant else float(np.median(self.blur))
 
     def cell(self, x: np.ndarray) -> np.ndarray:
-        return np.searchsorted(self.edges, x)
+        """Among so few edges, a comparison with each is several times faster than a search."""
+        x, cell = np.ascontiguousarray(x), np.zeros(x.shape, np.uint8)
+        for edge in self.edges:
+            cell += (x > edge).view(np.uint8)
+        return cell.astype(np.intp)
 
     def score(self, x: np.ndarray) -> np.ndarray:
         """A rising function that makes the pilot's values about normal, whatever their tails."""

@@ -35,7 +35,7 @@ def reviewed(findings: list[Finding], traits: Traits, law: Target | None) -> lis
         return [
             replace(f, verdict="skipped", details=doubt) if _by_chance(f) else f for f in findings
         ]
-    if (tied := _together(findings, law)) and traits.apart:
+    if (tied := _together(findings, traits, law)) and traits.apart:
         # Each run alone may be right, and the other p-values count on their being independent.
         return [
             replace(f, verdict="skipped", details={}) if _by_chance(f) and f is not tied else f
@@ -54,7 +54,7 @@ def diagnosed(
     after = f"after {plural(steps, 'step')} from exact starts"
     if exact := [each for each in failed.values() if each.p_value is None]:
         return f"{after}, {exact[0].message}"
-    if tied := _together(findings, law):
+    if tied := _together(findings, traits, law):
         why = "Do they share a random number?"
         if not traits.apart:
             why += " Or does each walker move by others that have moved by it in the same step?"
@@ -68,13 +68,16 @@ def diagnosed(
     return f"{after}, {of_ends or next(iter(failed.values())).message} {slip}".strip()
 
 
-def _together(findings: Sequence[Finding], law: Target | None) -> Finding | None:
-    """The strongest failure of all, if it shows that the runs depend on each other."""
+def _together(findings: Sequence[Finding], traits: Traits, law: Target | None) -> Finding | None:
+    """A failure that shows the runs to depend on each other, if that is the fault.
+
+    Walkers with a wrong law drag each other along, so there it must be the strongest of all.
+    """
     of_order = {kind.name for kind in (family(law.family).CHECKS if law else ()) if kind.of_order}
     failed = sorted(
         filter(_by_chance, findings), key=lambda f: (f.p_value, f.check not in of_order)
     )
-    return failed[0] if failed and failed[0].check in of_order else None
+    return next((f for f in failed[: None if traits.apart else 1] if f.check in of_order), None)
 
 
 def _by_chance(finding: Finding) -> bool:
