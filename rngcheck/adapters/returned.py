@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Set
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,10 @@ def checked(
         returned = [returned]
     if isinstance(returned, list | tuple) and returned and _is_tensor(returned[0]):
         returned = [caller.array(each) for each in returned]
+    if target.shape and isinstance(returned, list) and returned and isinstance(returned[0], Set):
+        returned = [sorted(each) for each in returned]
+    if np.ma.is_masked(returned):
+        raise InputError(f"the {role} returned masked values, which are no draws. Leave them out.")
     try:
         values = _numeric(target.encode(caller.array(returned)))
     except (TypeError, ValueError) as error:
@@ -38,6 +43,8 @@ def checked(
                 f"{message}. If {caller.size} is not the number of draws, fix it by "
                 "functools.partial or in the spec."
             )
+        if values.shape == (*target.shape, n):
+            raise InputError(f"{message}. Give a row for each draw, as np.column_stack does.")
         raise SubjectError(message, check="support")
     # A copy, since a sampler may fill the same array again.
     return values.reshape(shape).copy()

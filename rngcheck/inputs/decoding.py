@@ -61,15 +61,16 @@ class Text:
     def __init__(self, stream: Stream, reading: Reading) -> None:
         self._stream, self._reading = stream, reading
         self._chunks = _with_newlines(_as_utf8(stream, reading))
+        self._marked = {label for label in reading.known if _COMMENT.match(label.encode())}
         self.head = b""
         self.endless = stream.endless
         self.ended = False
         """Whether the head is all that there is."""
         self.line = 1
         """The number of the head's first line."""
-        while len(self.head) <= MAX_LINE and not _enough(self.head) and self.extend():
+        while len(self.head) <= MAX_LINE and not self._enough() and self.extend():
             pass
-        top = without_comments(self.head[: 2**16])[0].lstrip().split(b"\n", 8)[:8]
+        top = self._uncommented(self.head[: 2**16])[0].lstrip().split(b"\n", 8)[:8]
         self.ruled = any(map(_RULE.match, top))
         """Whether it is a table with ruled lines, as in Markdown."""
 
@@ -81,11 +82,32 @@ class Text:
 
     def bare(self, piece: bytes) -> tuple[bytes, int]:
         """Whole lines without their comments, rules and frame; and how many were emptied."""
-        piece, comments = without_comments(piece)
+        piece, comments = self._uncommented(piece)
         if not self.ruled:
             return piece, comments
         piece, rules = _RULE.subn(b"", piece)
         return _FRAME.sub(b"", piece), comments + rules
+
+    def _enough(self) -> bool:
+        if len(self.head) <= 2**14:
+            return False
+        return sum(map(bool, self._uncommented(self.head)[0].split(b"\n"))) >= _HEAD_LINES
+
+    def _uncommented(self, data: bytes) -> tuple[bytes, int]:
+        """A line that begins with one of the target's labels, such as #f00, is no comment."""
+        if not self._marked:
+            return without_comments(data)
+        dropped = 0
+
+        def kept(line: re.Match[bytes]) -> bytes:
+            nonlocal dropped
+            first = re.split(r"[,;\t]", decode(line[0]))[0].strip()
+            if first in self._marked or self._reading.is_label(first):
+                return line[0]
+            dropped += 1
+            return b""
+
+        return _COMMENT.sub(kept, data), dropped
 
     @property
     def bare_head(self) -> bytes:
@@ -156,12 +178,6 @@ def without_comments(data: bytes) -> tuple[bytes, int]:
 def count_lines(data: bytes) -> int:
     """The newlines in it, counted several times faster than `bytes.count` does."""
     return int(np.count_nonzero(np.frombuffer(data, np.uint8) == 10))
-
-
-def _enough(head: bytes) -> bool:
-    if len(head) <= 2**14:
-        return False
-    return sum(map(bool, without_comments(head)[0].split(b"\n"))) >= _HEAD_LINES
 
 
 def _after_last_row(data: bytes) -> int:

@@ -135,6 +135,7 @@ class Input:
             wanted=self._wanted,
             shape=(width,) if isinstance(width, int) else width or (),
             labels=bool(labels) or self.counted,
+            known=frozenset() if isinstance(labels, bool) else labels,
             spellings=frozenset() if isinstance(labels, bool) or width or self.counted else labels,
             words=words,
             stated_bits=self.bits,

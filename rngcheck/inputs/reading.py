@@ -31,7 +31,9 @@ class Reading:
     """That of one draw."""
     labels: bool = False
     spellings: frozenset[str] = frozenset()
-    """The target's labels, where those are known."""
+    """The target's labels, where those are known and a cell is one draw."""
+    known: frozenset[str] = frozenset()
+    """The same in any layout."""
     words: bool = False
     stated_bits: int | None = None
     counted: bool = False

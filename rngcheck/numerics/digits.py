@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -54,9 +55,11 @@ def find_precision(
         places = found.last_digit(x)
     elif (text or (data and not whole and own == FLOAT64)) and (form := _shortest(x)):
         decimals, digits, places = form
+        exponents, written, _ = _written(cells)
         if whole:
-            exponents, written, _ = _written(cells)
             digits = max(digits, written, 1 if exponents and cells else _DEFAULT_DIGITS)
+        if text and (exponents or not whole):
+            decimals, digits = _coarsest_form(x, places, decimals, digits)
         if text and digits > _R_DIGITS and _as_r_prints(finite, x, places):
             digits = _R_DIGITS
         guess = replace(found, decimals=decimals, digits=digits, guessed=True)
@@ -99,6 +102,25 @@ def _shortest(x: np.ndarray) -> tuple[int, int, np.ndarray] | None:
             decimals = digits - 1 - np.array([int(exponent) for _, exponent in forms])
             return max(0, int(decimals.max())), int(digits.max()), 10.0**-decimals
     return None
+
+
+def _coarsest_form(
+    x: np.ndarray, places: np.ndarray, decimals: int, digits: int
+) -> tuple[int, int]:
+    """Lower the decimals and digits to those of the coarsest form that the text was printed in.
+
+    NumPy, pandas and awk each write some values in a finer form than the rest. In one form, a tenth
+    as many values end at each place as at the next finer one. So far more than that show another.
+    """
+    # The shortest form of a narrow type has as many digits as each value needs.
+    kinds = [kind for kind in (BFLOAT16, FLOAT16, FLOAT32) if _proves(kind, x, places)]
+    told = places > 20 * kinds[0].spacing(x) if kinds else np.ones(x.size, bool)
+    decade, place = np.floor(np.log10(x)).astype(int), np.rint(np.log10(places)).astype(int)
+    ending = Counter(zip(decade.tolist(), place.tolist(), strict=True))
+    for d, p in sorted(set(zip(decade[told].tolist(), place[told].tolist(), strict=True))):
+        if ending[d, p] >= _ENOUGH + 0.3 * ending[d, p - 1] and p > max(-decimals, d + 1 - digits):
+            decimals, digits = (-p, digits) if p <= 0 else (decimals, d + 1 - p)
+    return decimals, digits
 
 
 def _as_r_prints(values: np.ndarray, x: np.ndarray, places: np.ndarray) -> bool:
@@ -145,12 +167,19 @@ def _as_written(guess: Precision, cells: Sequence[str]) -> Precision:
 
 def _with_type(found: Precision, x: np.ndarray, places: np.ndarray, text: bool) -> Precision:
     """Add the type that the values prove. Printed ones are single unless they prove otherwise."""
-    for kind in (BFLOAT16, FLOAT16, FLOAT32) if text else (FLOAT32,):
-        if not (abs(kind.nearest(x) - x) <= 0.51 * places + np.spacing(x)).all():
-            continue
-        telling = (places < 0.7 * kind.spacing(x)).sum()
-        if telling >= _ENOUGH * (1 + found.printed) or (
-            kind == FLOAT32 and (text or found.printed)
-        ):
-            return replace(found, type=kind, widened=True)
-    return found
+    kinds = (BFLOAT16, FLOAT16, FLOAT32) if text else (FLOAT32,)
+    kind = next((each for each in kinds if _proves(each, x, places)), None)
+    if kind is None and (text or found.printed) and _fits(FLOAT32, x, places):
+        kind = FLOAT32
+    return found if kind is None else replace(found, type=kind, widened=True)
+
+
+def _fits(kind: FloatType, x: np.ndarray, places: np.ndarray) -> bool:
+    """Whether each value is a number of that type, to its last digit."""
+    return bool((abs(kind.nearest(x) - x) <= 0.51 * places + np.spacing(x)).all())
+
+
+def _proves(kind: FloatType, x: np.ndarray, places: np.ndarray) -> bool:
+    """Whether they fit the type, and enough of them have the digits to show it."""
+    telling = (places < 0.7 * kind.spacing(x)).sum()
+    return _fits(kind, x, places) and telling >= _ENOUGH * (1 + bool(places.any()))

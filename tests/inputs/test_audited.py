@@ -109,3 +109,11 @@ def test_a_table_of_counts_and_of_labels_from_the_command_line(tmp_path):
     coin = "table(['heads', 'tails'], [1, 3])"
     status, subject = audit(tmp_path, "--data", path, "--format", "counts", "--target", coin)
     assert status == 0 and "independence was not judged" in subject["sensitivity"]
+
+
+@pytest.mark.parametrize("labels", [["#f00", "#0f0", "blue"], list("abc!#%")])
+def test_a_label_that_looks_like_a_comment_is_a_draw(tmp_path, labels):
+    draws = np.random.default_rng(0).choice(labels, 3000)
+    (tmp_path / "draws.csv").write_text("\n".join(["# made by hand", "colour", *draws]))
+    (result,) = rngcheck.audit(tmp_path / "draws.csv", dict.fromkeys(labels, 1)).subjects
+    assert (result.verdict, result.draws) == ("pass", 3000)

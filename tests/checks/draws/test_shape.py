@@ -81,6 +81,7 @@ def test_ks_on_a_discrete_law_is_the_largest_gap_at_its_values():
         ("numpy.uniform(2, 5)", "uniform(2, 5)", "In SciPy it is the width"),
         ("numpy.integers(0, 7)", "randint(0, 6)", "Is the upper end included?"),
         ("numpy.integers(0, 3)", "table(weights=[1, 2, 3])", "Are the weights ignored?"),
+        (lambda rng, n: rng.normal(size=n).clip(-2, 2), "truncnorm(-2, 2)", "Are they clipped"),
         ("numpy.normal(0.37, 1)", "norm()", "shifted by 0.3"),
         ("numpy.gamma(3, 1.3)", "gamma(3)", "multiplied by 1."),
     ],

@@ -1,6 +1,7 @@
 """Correct samplers and data that trip naive tests. None may fail, or even draw a note."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from random_subjects import written
 from scipy import special, stats
@@ -139,6 +140,17 @@ def test_printed_precision_is_part_of_the_null_hypothesis(tmp_path, form, dtype,
 )
 def test_other_programs_printing(tmp_path, draw, form, target):
     assert_passes(printed(tmp_path, draw(np.random.default_rng(0), 30_000), form), target)
+
+
+def test_text_in_two_forms_has_the_precision_of_the_coarser(tmp_path):
+    rng = np.random.default_rng(0)
+    assert_passes(printed(tmp_path, rng.dirichlet([1, 2, 3], 3000), str), "dirichlet([1, 2, 3])")
+    as_awk = printed(
+        tmp_path, rng.integers(2**40, size=20_000), lambda x: f"{x:{'d' if x < 2**31 else 'g'}}"
+    )
+    assert_passes(as_awk, "randint(0, 2**40)")
+    pd.DataFrame({"x": rng.gamma(0.3, size=20_000)}).to_json(tmp_path / "draws.json")
+    assert_passes(tmp_path / "draws.json", "gamma(0.3)")
 
 
 def test_too_few_digits_give_no_verdict(tmp_path):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rngcheck.checks.draws.common.modulo import modulo_bias
-from rngcheck.core.wording import number
+from rngcheck.core.wording import number, percent
 from rngcheck.numerics.bounds import dkw_distance
 from rngcheck.targets.grid import Grid
 from rngcheck.targets.integers import UniformIntegers
@@ -44,7 +44,11 @@ class Sketch:
 def near_miss(sketch: Sketch, grid: Grid) -> str:
     """Name the first slip under which the draws would fit, or return nothing."""
     below = np.rint(sketch.through * sketch.n)
-    return _first_fit(sketch, grid) or _modulo(grid, sketch.x, below, sketch.n)
+    return (
+        _clipped(sketch, grid)
+        or _first_fit(sketch, grid)
+        or _modulo(grid, sketch.x, below, sketch.n)
+    )
 
 
 def counted_miss(grid: Grid, below: np.ndarray, n: int) -> str:
@@ -55,6 +59,19 @@ def counted_miss(grid: Grid, below: np.ndarray, n: int) -> str:
     if not grid.law.discrete:
         return ""
     return _modulo(grid, grid.x, below, n) or _first_fit(Sketch.counted(grid, below, n), grid)
+
+
+def _clipped(sketch: Sketch, grid: Grid) -> str:
+    """Whether many draws, though not most, lie exactly on an end of a continuous law's support."""
+    at_an_end = np.isin(sketch.x, grid.law.support)
+    if grid.law.discrete or not at_an_end.any():
+        return ""
+    share = float((sketch.through - sketch.under)[at_an_end].sum())
+    allowed = np.diff(grid.around(sketch.x[at_an_end]), axis=0).sum()
+    if not 3 * allowed + 25 / sketch.n < share < 0.99:
+        return ""
+    ends = " or ".join(map(number, sketch.x[at_an_end]))
+    return f"{percent(share)} of the draws are exactly {ends}. Are they clipped, and not redrawn?"
 
 
 def _modulo(grid: Grid, x: np.ndarray, below: np.ndarray, n: int) -> str:
