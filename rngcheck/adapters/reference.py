@@ -25,6 +25,8 @@ _PURPOSE = 2**40
 # Draws are looked at in these numbers, to see whether their length varies.
 _PROBES = (2, 6, 24, 96, 384)
 _PROBING_SECONDS = 2.0
+# Before the subject fails for a length of its own, the reference gets these further chances.
+_FURTHER_PROBES = (64, 512, *[4096] * 32)
 _OTHERWISE = "Give a statistic: a function from a draw to a number, a vector or a label."
 
 
@@ -38,6 +40,9 @@ class Reference(Target):
 
     def __init__(self, bench: Bench) -> None:
         self.name, self._given = f"the reference {function_name(bench.function)}", bench
+        self._length: int | None = None
+        """That of every draw so far, if it is not certain to stay so."""
+        self._varies = False
 
     @cached_property
     def form(self) -> Arrays:
@@ -59,6 +64,8 @@ class Reference(Target):
             known = isinstance(form, Lists) and any(map(len, probe.draws))
             if known or probe.fixed or time.monotonic() - start > _PROBING_SECONDS:
                 break
+        if type(form) is Arrays and not probe.fixed:
+            self._length = max(_lengths(probe.draws), default=None)
         return form
 
     @cached_property
@@ -83,14 +90,38 @@ class Reference(Target):
         return isinstance(self.form, Lists)
 
     def encode(self, values: Any) -> np.ndarray:
-        return self.form.encode(values)
+        form = self.form
+        odd = self._length and isinstance(values, list) and _lengths(values) - {self._length}
+        if odd and (self._varies or self._length_varies()):
+            # An error here would be laid to the subject. `draw` comes next, and refuses.
+            self._varies = True
+            return np.zeros((len(values), *self.shape))
+        return form.encode(values)
 
     def draw(self, n: int, purpose: int, most: int | None = None) -> np.ndarray:
         """n draws, a row for each, in calls of at `most` so many. A fault here is bad input."""
         values = _draw(self.bench, n, purpose, most)
+        if self._varies:
+            raise InputError(
+                "the reference's draws differ in length, but too seldom to compare them as lists. "
+                f"{_OTHERWISE}"
+            )
         if np.isnan(values).any():
             raise untrusted("the reference returned NaN")
         return values.reshape(n, self.width)
+
+    def _length_varies(self) -> bool:
+        probe, start = _Probe(), time.monotonic()
+        bench = dataclasses.replace(self._given, target=probe)
+        for i, n in enumerate(_FURTHER_PROBES):
+            probe.draws.clear()
+            _draw(bench, n, -1000 - i)
+            if _lengths(probe.draws) - {self._length}:
+                return True
+            if time.monotonic() - start > 5 * _PROBING_SECONDS:
+                break
+        self._length = None
+        return False
 
 
 class _Probe(Target):
@@ -108,6 +139,10 @@ class _Probe(Target):
         table = isinstance(values, np.ndarray) and values.dtype.kind != "O" and values.size > 0
         self.fixed = table or not any(hasattr(each, "__len__") for each in draws)
         return np.zeros((len(draws), 1))
+
+
+def _lengths(draws: list[Any]) -> set[int]:
+    return {len(each) for each in draws if isinstance(each, list | tuple) or np.ndim(each)}
 
 
 def _draw(bench: Bench, n: int, purpose: int, most: int | None = None) -> np.ndarray:

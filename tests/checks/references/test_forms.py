@@ -91,6 +91,15 @@ def test_wrong_contents_are_found(subject, reference, saying):
     assert_check_fails("same-contents", subject, None, saying, reference=reference, draws=DRAWS)
 
 
+def test_a_rare_length_fails_only_if_the_reference_never_has_it():
+    def pair(rare):
+        return lambda rng: [rng.random(), rng.random(), 0.0][: 2 + (rng.random() < rare)]
+
+    assert_fails(pair(0.01), reference=pair(0), saying="not draws", draws=DRAWS)
+    with pytest.raises(InputError, match="too seldom"):
+        audited(pair(1e-4), reference=pair(1e-4), draws=2**16)
+
+
 def tree(weights):
     return lambda rng: {"root": rng.choice(["ash", "elm", "oak"], p=weights)}
 
