@@ -15,9 +15,9 @@ from rngcheck.engine.auditor import Auditor
 from rngcheck.engine.chain_request import RECORDS
 from rngcheck.engine.options import make_options
 from rngcheck.engine.request import Request
-from rngcheck.engine.runner import Unsendable, pack
 from rngcheck.engine.workers import open_pool
 from rngcheck.engine.workers.pool import cores
+from rngcheck.engine.workers.tasks import Unsendable
 from rngcheck.numerics.power import draws_to_detect
 from rngcheck.report.terminal import failure_text
 from rngcheck.results import AuditResult, with_outputs
@@ -26,6 +26,7 @@ from rngcheck.subjects.base import Subject
 from rngcheck.subjects.exploring.subject import Exploration
 
 _WORTH_WORKERS = 2**27
+_MOST_EXPLORERS = 8
 
 
 def audit(
@@ -130,11 +131,20 @@ def audit(
 
     jobs = run.jobs if jobs is None else jobs
     contained = timeout is not None or scheduler is not None or jobs not in (None, 1)
+    # Workers only make these quicker or safer, so what cannot travel runs here.
+    optional = not contained or (timeout is None and subjects[0].local)
     with contextlib.ExitStack() as stack:
-        pool = None
-        if contained or (jobs is None and _worth_workers(subjects)):
-            pool = stack.enter_context(contextlib.closing(open_pool(jobs, scheduler)))
-        auditor = Auditor(pool, jobs or cores())
+        auditor = Auditor(None, jobs or cores())
+        if contained or (jobs is None and _worth_workers(subjects[0])):
+            few = min(cores(), _MOST_EXPLORERS) if explore and not contained else None
+            pool = open_pool(few or jobs, scheduler)
+            stack.callback(pool.close)
+            try:
+                (away := Auditor(pool, auditor.threads)).admit(subjects)
+                auditor = away
+            except Unsendable:
+                if not optional:
+                    raise
         result = with_outputs(auditor.audit(subjects))
     if auditor.refusals:
         raise auditor.refusals[0]
@@ -183,16 +193,10 @@ def _is_data(subject: Any, format: str | None = None) -> bool:
     return isinstance(subject, os.PathLike | Sequence | Mapping) or hasattr(subject, "__array__")
 
 
-def _worth_workers(subjects: list[Subject]) -> bool:
-    options = subjects[0].options
+def _worth_workers(subject: Subject) -> bool:
+    options = subject.options
     draws = options.draws or BATTERIES[options.battery].draws
     if options.detect is not None:
         draws = draws_to_detect(options.detect, options.alpha)
-    explores = isinstance(subjects[0], Exploration)
-    if subjects[0].kind != "sampler" or not (explores or draws >= _WORTH_WORKERS):
-        return False
-    try:
-        pack(subjects[0])
-    except Unsendable:
-        return False
-    return True
+    large = subject.kind == "sampler" and draws >= _WORTH_WORKERS
+    return large or isinstance(subject, Exploration)

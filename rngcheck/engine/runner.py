@@ -12,23 +12,19 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import cloudpickle
 
 from rngcheck.checks.tally import Tally
-from rngcheck.core.errors import InputError
 from rngcheck.core.loading import loaded_files, note_files
 from rngcheck.core.records import SubjectResult
 from rngcheck.engine.one_subject import run_subject
 from rngcheck.engine.schedule import Advance, accumulate
 from rngcheck.engine.workers import tasks
 from rngcheck.engine.workers.lending import Lender
+from rngcheck.engine.workers.tasks import Unsendable
 from rngcheck.subjects.base import Card, Subject
 
 if TYPE_CHECKING:
     from rngcheck.engine.workers.pool import Pool
 
 T = TypeVar("T")
-
-
-class Unsendable(InputError):
-    """The subject cannot be pickled."""
 
 
 class Runner:
@@ -74,16 +70,7 @@ class Runner:
             return accumulate(totals, outline.draws, outline.first_look, verdict, advance)
 
     def _pool_for(self, subject: Subject) -> Pool | None:
-        if self.pool is None or not subject.runs_users_code:
-            return None
-        if subject.local and subject.options.timeout is None:
-            # Data gains no speed from a worker, so without a timeout it can do without one.
-            try:
-                with Lender() as lender:
-                    pack(lender.stand_in(subject))
-            except Unsendable:
-                return None
-        return self.pool
+        return self.pool if subject.runs_users_code else None
 
 
 def pack(subject: Subject) -> tasks.Parcel:
@@ -91,10 +78,7 @@ def pack(subject: Subject) -> tasks.Parcel:
     try:
         pickled = cloudpickle.dumps(subject)
     except Exception as error:
-        raise Unsendable(
-            f"{subject.name} cannot be sent to a worker process: {error}. "
-            "Use jobs=1 without a timeout, or name it by a spec such as file.py:attr."
-        ) from None
+        raise Unsendable.because(subject.name, error) from None
     limits = tasks.limits_for(subject.options.timeout)
     return tasks.Parcel(pickled, tuple(loaded_files().items()), limits)
 

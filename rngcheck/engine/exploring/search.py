@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import json
+import math
 from collections import Counter
 from dataclasses import dataclass, replace
 
@@ -57,9 +59,9 @@ def explore(
         return conclude(looks, card, home, [Region(home)], [])
     looks = Looks(exploration, chart.space, runner)
     if advance:
-        # The later stages take about half as long again as this one.
-        count, expected = iter(range(1, 10**9)), 1.5 * len(chart.design + chart.corners)
-        looks.done = lambda: advance(min(next(count) / expected, 0.99))
+        # How many audits will follow the first looks is not known.
+        count, first = itertools.count(1), len(chart.design + chart.corners) + 1
+        looks.done = lambda: advance(-math.expm1(-next(count) / first))
 
     home = looks.one(Look(chart.space.home, None, plain=True))
     looks.many(

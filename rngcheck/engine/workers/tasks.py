@@ -18,7 +18,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rngcheck.core.guard import Limits, trusted, watchdog
+import loky.process_executor
+
+from rngcheck.core.errors import InputError
+from rngcheck.core.guard import TRUSTED, Limits, describe, watchdog
 from rngcheck.core.loading import adopt_files
 
 if TYPE_CHECKING:
@@ -32,6 +35,17 @@ LEAST_TRUSTED_TIMEOUT = 10.0
 """However short the timeout, a factory or a target's tables may take this long."""
 WORTH_SPLITTING = 1.5
 """Seconds of work. Below this, starting another worker costs more than it saves."""
+
+
+class Unsendable(InputError):
+    """A subject cannot be pickled here, or cannot be unpickled in a worker."""
+
+    @classmethod
+    def because(cls, name: str, reason: object) -> Unsendable:
+        return cls(
+            f"{name} cannot be sent to a worker process: {reason}. "
+            "Use jobs=1 without a timeout, or name it by a spec such as file.py:attr."
+        )
 
 
 @dataclass(frozen=True)
@@ -86,6 +100,8 @@ def start(folder: str, parent: int) -> None:
     faulthandler.enable(last_words, all_threads=False)
     with (_folder / "note").open("r+b") as note:
         watchdog.page = mmap.mmap(note.fileno(), 0)
+    # Or loky would take the import of PyTorch or JAX for a leak, and start the worker again.
+    loky.process_executor._MAX_MEMORY_LEAK_SIZE = sys.maxsize
     sys.meta_path.insert(0, _Importing())
     if os.name != "posix":
         threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
@@ -165,8 +181,11 @@ def judge(parcel: Parcel, total: Tally, share: float | None) -> SubjectResult | 
 
 
 def _unpack(parcel: Parcel) -> Any:
-    with trusted("import of the audit's code in a worker"):
-        return pickle.loads(parcel.subject)
+    try:
+        with watchdog.running(TRUSTED, "import of the audit's code in a worker"):
+            return pickle.loads(parcel.subject)
+    except (Exception, SystemExit) as error:
+        raise Unsendable.because("the subject", f"loading it there {describe(error)}") from None
 
 
 @functools.lru_cache(maxsize=4)
