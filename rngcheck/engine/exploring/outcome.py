@@ -82,7 +82,7 @@ def _failed(
             }
         )
         there = looks.space.words(region.parameters)
-        message = f"{where}. {'There' if there in where else f'At {there}'}: {audit.diagnosis}"
+        message = f"{where}. {'There,' if there in where else f'At {there}:'} {audit.diagnosis}"
         if findings:
             message += f" Repeat: {repeat}"
         findings.append(_finding("fail", message, plots=() if findings else summary.plots))

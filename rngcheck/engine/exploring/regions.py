@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -45,7 +46,7 @@ def find_regions(looks: Looks, full_size: int) -> list[Region]:
             continue
         if not failure.died:
             # The plain audit sees more than a look, so by its lights the fault may begin sooner.
-            failure = _shrunk(looks, failure)[-1]
+            failure = _shrunk(looks, failure, near=True)[-1]
         if is_new(failure):
             regions.append(Region(failure, _free(looks, failure)))
             _find_end(looks, failure)
@@ -69,6 +70,8 @@ def describe(looks: Looks, region: Region) -> str:
             f"fails from {axis.words(point[axis.name])}"
         )
         parts.append(text + (f", passes again at {axis.words(outer[axis.name])}" if outer else ""))
+    if region.free and not bound:
+        return f"fails at {space.words(point)}, and at the ends of each range too"
     if len(parts) == 1:
         text = parts[0] + (f", with {space.words(point, rest)}" if rest else "")
     else:
@@ -79,8 +82,11 @@ def describe(looks: Looks, region: Region) -> str:
     return text
 
 
-def _shrunk(looks: Looks, start: Seen) -> list[Seen]:
-    """Failures ever nearer home: first each parameter is put back, then those left are bisected."""
+def _shrunk(looks: Looks, start: Seen, near: bool = False) -> list[Seen]:
+    """Failures ever nearer home: first each parameter is put back, then those left are bisected.
+
+    Where the edge is known to be `near`, the steps start short, since a pass costs the most.
+    """
     space, trail = looks.space, [start]
 
     def fails(axis: Axis, value: Any) -> bool:
@@ -92,20 +98,25 @@ def _shrunk(looks: Looks, start: Seen) -> list[Seen]:
             trail.append(seen)
         return seen.verdict == "fail"
 
-    for axis in sorted(space.varied, key=lambda a: abs(space.offset(a, start.parameters))):
+    axes = sorted(space.varied, key=lambda axis: abs(space.offset(axis, start.parameters)))
+    for axis in () if near else axes:
         if space.offset(axis, trail[-1].parameters) and not trail[-1].died:
             fails(axis, space.home[axis.name])
-    for axis in sorted(space.varied, key=lambda a: -abs(space.offset(a, start.parameters))):
+    for axis in reversed(axes):
         # The nearest pass may stand, as it does at a change of method.
         for seen in _passes_in_line(looks, axis, trail[-1], outward=False)[:1]:
             fails(axis, seen.parameters[axis.name])
         inner = _passes_in_line(looks, axis, trail[-1], outward=False)
         good = next((s.parameters for s in inner if _answers(s, start.look)), space.home)[axis.name]
+        stride = _CLOSE if near else math.inf
         for _ in range(_STEPS):
             bad = trail[-1].parameters[axis.name]
-            middle = axis.between(good, bad)
-            if middle is None or abs(axis.place(good) - axis.place(bad)) < _CLOSE or trail[-1].died:
+            gap, middle = axis.place(good) - axis.place(bad), axis.between(good, bad)
+            if middle is None or abs(gap) < _CLOSE or trail[-1].died:
                 break
+            if abs(gap) > 2 * stride:
+                step = axis.at(axis.place(bad) + math.copysign(0.8 * stride, gap), stride / 5)
+                middle, stride = middle if step in (good, bad) else step, 3 * stride
             if not fails(axis, middle):
                 good = middle
     return trail
