@@ -73,8 +73,11 @@ def test_a_narrow_fault_beside_a_change_of_method_and_a_separate_region():
 
 
 def test_the_seed_decides_the_points_and_all_audits_share_one_alpha():
+    def draw(rng, n, a, scale):
+        return scale * rng.power(a, n)
+
     first, again, other = (
-        explored(gamma, stats.gamma, explore={"a": (0.1, 100.0), "scale": 2}, seed=seed)
+        explored(draw, stats.powerlaw, explore={"a": (0.1, 100.0), "scale": 2}, seed=seed)
         for seed in (1, 1, 2)
     )
     assert first.verdict == "pass"
