@@ -11,7 +11,7 @@ from rngcheck.core.records import Finding, SubjectResult
 from rngcheck.core.wording import at_least, plural
 from rngcheck.engine.exploring.looks import Looks, Seen
 from rngcheck.engine.exploring.maps import draw_maps
-from rngcheck.engine.exploring.regions import Region, describe
+from rngcheck.engine.exploring.regions import Region, describe, worse_within
 from rngcheck.engine.verdict import undecided
 from rngcheck.subjects.base import Card
 from rngcheck.subjects.common.naming import label
@@ -83,6 +83,8 @@ def _failed(
         )
         there = looks.space.words(region.parameters)
         message = f"{where}. {'There,' if there in where else f'At {there}:'} {audit.diagnosis}"
+        if worse := worse_within(looks, region):
+            message += f" Further out, at {looks.space.words(worse.parameters)}: {worse.reason}"
         if findings:
             message += f" Repeat: {repeat}"
         findings.append(_finding("fail", message, plots=() if findings else summary.plots))

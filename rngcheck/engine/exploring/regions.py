@@ -11,6 +11,7 @@ from rngcheck.subjects.exploring.axes import Axis
 from rngcheck.subjects.exploring.binding import Parameters
 
 MOST_REGIONS = 4
+_GROSS = {"runs", "support", "ks"}
 _STEPS = 7
 _CLOSE = 0.12
 """A bracket is left when its ends are within a factor of about 1.3."""
@@ -80,6 +81,20 @@ def describe(looks: Looks, region: Region) -> str:
     if region.free:
         text += f", whatever the {' and the '.join(axis.name for axis in region.free)}"
     return text
+
+
+def worse_within(looks: Looks, region: Region) -> Seen | None:
+    """The nearest gross failure in a region that begins with a subtle one."""
+
+    def is_gross(seen: Seen) -> bool:
+        return bool(seen.result and _GROSS & {each.check for each in seen.result.failures})
+
+    if is_gross(region.failure):
+        return None
+    gross = [
+        seen for seen in looks.having("fail") if is_gross(seen) and _covers(looks, region, seen)
+    ]
+    return min(gross, key=lambda seen: looks.space.distance(seen.parameters), default=None)
 
 
 def _shrunk(looks: Looks, start: Seen, near: bool = False) -> list[Seen]:
