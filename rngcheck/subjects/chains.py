@@ -95,6 +95,7 @@ class ChainsPlan(DrawPlan):
             assert starts.target is not None
             self.chains = starts.target.encode(self.chains.ravel()).reshape(self.chains.shape)
         _refuse_transposed(self.chains)
+        self._drop_copies()
         self.rows = self.chains.reshape(-1, starts.layout.width)
         self.draws = len(self.rows)
         self.prepare(
@@ -132,6 +133,14 @@ class ChainsPlan(DrawPlan):
             "mcmc": {"subject": "chains", "chains": chains, "length": length},
             "input": read,
         }
+
+    def _drop_copies(self) -> None:
+        distinct = list({each.tobytes(): each for each in self.chains}.values())
+        if copies := len(self.chains) - len(distinct):
+            self.notes.append(
+                f"left out {plural(copies, 'chain')} as copies: do they share a seed?"
+            )
+            self.chains = np.array(distinct)
 
     def _aligned(self, chains: list[np.ndarray], warmup: int) -> np.ndarray:
         """The chains after their warm-up, all as long as the shortest."""

@@ -34,9 +34,13 @@ class Traits:
         self.stepper, self.n = stepper, stepper.form.size or FEW
         self.rows, self.others = stepper.rows[: self.n], others[: self.n]
 
-    @_trait
+    @property
     def repeatable(self) -> bool:
-        """Whether the same stream and states give the same step, whatever was stepped between."""
+        return not self._varies
+
+    @_trait
+    def _varies(self) -> bool:
+        """Whether the same stream and states may give another step, after other calls."""
         stepper, seeds = self.stepper, range(3 if self.stepper.form.size else FEW)
 
         def step(seed: int) -> np.ndarray:
@@ -45,7 +49,7 @@ class Traits:
             return stepper.advance(np.random.default_rng(seed), self.rows[part], data)
 
         forward, backward = (list(map(step, order)) for order in (seeds, seeds[::-1]))
-        return np.array_equal(forward, backward[::-1], equal_nan=True)
+        return not np.array_equal(forward, backward[::-1], equal_nan=True)
 
     @_trait
     def remembers(self) -> bool:

@@ -21,9 +21,10 @@ class Movement(Check):
 
     A kernel that stands still keeps every law. This measures how often a step moves, and the share
     of its start that a run forgets: one less the correlation of start and end, in whichever of the
-    normal scores, their squares and the sides of each quantile is slowest. With a model it is
-    measured against the posterior's own spread, by how much a second move undoes of the first. The
-    stated power is divided by that share, and below 1% there is no verdict. It fails nothing.
+    normal scores, their squares and the sides of each quantile is slowest, or for integers their
+    remainders and the parity of their order. With a model it is measured against the posterior's
+    own spread, by how much a second move undoes of the first. The stated power is divided by that
+    share, and below 1% there is no verdict. It fails nothing.
     """
 
     name = "movement"
@@ -41,7 +42,11 @@ class Movement(Check):
         share, slowest = forgotten(context.statistics, tally["memory"], tally["tables"])
         steps = plural(context.steps, "step")
         forgets = percent(share) if share > 1e-4 else "under 0.01%"
-        of = f", in {slowest}" if context.statistics.width > 1 and slowest else ""
+        of = (
+            f", in {slowest}"
+            if slowest not in ("", *context.statistics.names[: context.statistics.width == 1])
+            else ""
+        )
         message = (
             f"{percent(moving)} of steps move, and in {steps} a run forgets {forgets}  "
             f"of its start{of}"
@@ -55,7 +60,7 @@ class Movement(Check):
         elif share < LEAST_FORGOTTEN:
             details["doubt"] = (
                 f"the kernel hardly moves, or comes back, and so would keep a wrong law too: "
-                f"{message}. Give it more steps or larger ones, and let it update every column."
+                f"{message}. Give it more steps or larger ones, and let it reach every state."
             )
         first = next(iter(context.statistics.live), 0)
         plots = [before_and_after(context.scales[first], tally["tables"][first], context.steps)]

@@ -23,7 +23,7 @@ SOUND = {
     "several": (X, NORMAL),
     "one": (X[0], NORMAL),
     "interleaved": (X.T.ravel(), NORMAL),
-    "all on one seed": (np.tile(X[0], (32, 1)), NORMAL),
+    "nearly the same": (X[0] + 1e-6 * np.arange(32)[:, None], NORMAL),
     "of unequal length": ([X[0], X[1, :4000]], NORMAL),
     "rounded": (X.round(2), NORMAL),
     "heavy tails": (stats.cauchy.ppf(special.ndtr(X)), "cauchy()"),
@@ -87,6 +87,12 @@ def test_a_heavy_tail_that_a_random_walk_has_not_reached_is_no_fault():
         after[:] = np.where((rng.random(8) < (1 + x**2) / (1 + y**2)) & (abs(y) < 10), y, x)
     assert_passes(mcmc.chains(near.T), "cauchy()")
     assert_fails(mcmc.chains(near.T), "cauchy(2)")
+
+
+def test_copies_of_a_chain_are_named_and_not_counted():
+    result = audited(mcmc.chains(np.tile(X[0], (16, 1))), NORMAL)
+    assert result.draws == X[0].size
+    assert "15 chains as copies" in result.details["input"]["remarks"][-1]
 
 
 def test_warmup_is_left_out():

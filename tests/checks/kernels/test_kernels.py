@@ -210,6 +210,37 @@ def test_a_kernel_that_goes_nowhere_is_no_pass(step, saying):
     assert (result.verdict, saying in result.diagnosis) == ("inconclusive", True)
 
 
+def by_twos(rng, ks):
+    new, mass = ks + rng.choice([-2, 2], len(ks)), stats.poisson(10).pmf
+    return np.where(rng.random(len(ks)) < mass(new) / mass(ks), new, ks)
+
+
+def two_spins(rng, spins):
+    spins[rng.choice(6, 2, replace=False)] *= -1
+    return spins
+
+
+@pytest.mark.parametrize(
+    ("step", "law", "saying"),
+    [
+        (by_twos, {"target": "poisson(10)"}, "the state modulo 2"),
+        (
+            lambda rng, x: x[[1, 2, 0, 3] if rng.random() < 0.5 else [0, 2, 3, 1]],
+            {"target": "permutation(4)"},
+            "parity",
+        ),
+        (
+            two_spins,
+            {"reference": lambda rng, n: rng.choice([-1, 1], (n, 6))},
+            "sum of the columns",
+        ),
+    ],
+)
+def test_a_kernel_that_cannot_leave_its_class_is_no_pass(step, law, saying):
+    result = audited(mcmc.kernel(step, steps=5), draws=512, **law)
+    assert (result.verdict, saying in result.diagnosis) == ("inconclusive", True)
+
+
 def autoregression(phi, centre=0.0):
     return lambda rng, xs: (
         centre + phi * (xs - centre) + rng.normal(0, (1 - phi**2) ** 0.5, len(xs))
@@ -269,6 +300,7 @@ def test_a_step_that_remembers_is_not_accused():
 def test_a_bad_state_is_named_with_its_step(step, target, saying):
     result = assert_fails(mcmc.kernel(step), target, saying, draws=256)
     assert [each.check for each in result.findings if each.verdict != "skipped"] == ["states"]
+    assert result.reproducible
 
 
 def test_a_reference_gives_the_starts_and_the_names():

@@ -134,7 +134,8 @@ class Kernels(Context):
             f"{draws:,} runs of {plural(self.steps, 'step')} would have exposed a CDF error of "
             f"{at_least(after)} at their ends{where}. {percent(movement['moving'])} of steps move, "
             f"and a run forgets {percent(movement['forgotten'])} of its start, so that is an error "
-            f"of about {at_least(error)} in the law that the kernel settles to."
+            f"of about {at_least(error)} in the law that the kernel settles to, if it can reach "
+            "every state."
         )
         return sentence, figures | {self.power_key: error}
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,6 +12,9 @@ from rngcheck.checks.states.statistics import Statistics
 from rngcheck.checks.tally import Tally
 
 _SAMPLE = 4096
+_MODULI = (2, 3, 4)
+_FEW_COLUMNS = 16
+_LONGEST_PERMUTATION = 256
 # For normal moves a and b, the mean of 2ab / (a^2 + b^2) falls to this once the start is forgotten.
 _UNDONE = 2 - math.sqrt(3)
 
@@ -28,7 +33,7 @@ def memory(statistics: Statistics, stops: list[np.ndarray]) -> Tally:
             )
             for rows in stops
         )
-        return _moments(before, after)
+        return _moments(before, after) | {"classes": _classes(statistics, stops)}
     before, middle, after = map(statistics.scores, stops)
     a, b = middle - before, after - middle
     size = a**2 + b**2
@@ -65,7 +70,34 @@ def forgotten(
         return 0.0, ""
     columns = [i for i in live if i < statistics.width]
     slowest = min(live, key=lambda i: shares[i] * (1 if i in columns else 1.2))
-    return float(min(shares[live].min(), 1.0)), scales[slowest].name
+    found = [(float(min(shares[live].min(), 1.0)), scales[slowest].name)]
+    for name, (changed, *counts) in sums.get("classes", {}).items():
+        # Two independent draws would be in different classes this often.
+        if (apart := 1 - np.sum(np.square(counts)) / sums["runs"] ** 2) > 0.05:
+            found.append((float(changed / sums["runs"] / apart), name))
+    return min(found)
+
+
+def _classes(statistics: Statistics, stops: list[np.ndarray]) -> Tally:
+    """For each kind of class that a kernel may never leave: the runs that did, and the starts."""
+    before, after = (dict(_remainders(statistics, rows[:_SAMPLE])) for rows in stops)
+    return {
+        name: np.append(np.sum(start != after[name]), np.bincount(start, minlength=max(_MODULI)))
+        for name, start in before.items()
+    }
+
+
+def _remainders(statistics: Statistics, rows: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
+    columns = np.flatnonzero(_whole(statistics)).tolist()
+    x = rows[:, columns].astype(np.int64)
+    series = {statistics.names[j]: x[:, i] for i, j in enumerate(columns[:_FEW_COLUMNS])}
+    if len(columns) > 1:
+        series["the sum of the columns"] = x.sum(axis=1)
+    for (name, values), modulus in itertools.product(series.items(), _MODULI):
+        yield f"{name} modulo {modulus}", values % modulus
+    if 2 < len(columns) <= _LONGEST_PERMUTATION:
+        inversions = sum((x[:, :i] > x[:, i, None]).sum(axis=1) for i in range(1, len(columns)))
+        yield "the parity of the columns' order", np.asarray(inversions) % 2
 
 
 def _whole(statistics: Statistics) -> np.ndarray:
