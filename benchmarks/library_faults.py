@@ -29,7 +29,7 @@ def spread(call, x, mean, variance):
 
 
 def pearson(call, x, mean, variance):
-    """For a law so wide that the normal one is within 1e-4 of it, on 24 cells of a quarter sigma."""
+    """For a law so wide that the normal one is within 2e-4 of it, on cells of a quarter sigma."""
     sigma = math.sqrt(variance)
     edges = np.floor(mean + sigma * np.linspace(-3, 3, 25)) + 0.5
     expected = len(x) * np.diff([float(mpmath.ncdf((edge - mean) / sigma)) for edge in edges])
@@ -88,6 +88,11 @@ def torch():
         (draw(laws.NegativeBinomial(1e6, 0.0)) > 0).sum(),
         0,
     )
+    show(
+        "torch Kumaraswamy(1, 1e4)",
+        "distinct values",
+        np.unique(draw(laws.Kumaraswamy(1.0, 1e4))).size,
+    )
     x = draw(laws.StudentT(0.1))
     show("torch StudentT(0.1)", "beyond 1e20", (abs(x) > 1e20).sum(), N * beyond_t(0.1, 1e20))
     x = draw(laws.FisherSnedecor(1, 0.1))
@@ -115,9 +120,7 @@ def jax():
     show("jax wald(1e4)", "at or below 0", (draw("wald", 1e4) <= 0).sum(), 0)
     for low in 5, 8:
         x = draw("truncated_normal", low, low + 1)
-        show(
-            f"jax truncated_normal({low}, {low + 1})", "distinct values", np.unique(x).size, N // 2
-        )
+        show(f"jax truncated_normal({low}, {low + 1})", "distinct values", np.unique(x).size)
     show(
         "jax generalized_normal(100)",
         "exactly 0",
@@ -139,9 +142,6 @@ def jax():
         np.mean(draw("geometric", 1e-7) % 4 == 0),
         0.25,
     )
-    x = draw("chisquare", 1e6)
-    values = np.unique(x[abs(x - 1e6) < 500])
-    show("jax chisquare(1e6)", "step between values", np.median(np.diff(values)), 2**-4)
 
 
 if __name__ == "__main__":

@@ -110,9 +110,9 @@ def test_another_exception_fails():
 def test_a_gross_failure_behind_a_subtle_one_is_named_too():
     def draw(rng, n, scale):
         x = rng.exponential(scale, n)
-        return x - scale if scale > 50 else np.where(x < scale / 200, 0.0, x) if scale > 5 else x
+        return x - scale if scale > 50 else np.where(x < scale / 30, 7.0, x) if scale > 5 else x
 
-    subject = explored(draw, "expon", explore={"scale": [1, 10, 100]}, checks=["support", "spikes"])
+    subject = explored(draw, "expon", explore={"scale": [1, 10, 100]}, checks=["support", "cells"])
     assert subject.details["failing"] == {"scale": 10}
     assert "Further out, at scale = 100" in subject.diagnosis
 
