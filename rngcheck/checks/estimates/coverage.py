@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -15,11 +16,14 @@ from rngcheck.checks.tally import Tally
 from rngcheck.core.plots import Plot, layer
 from rngcheck.core.records import Finding
 from rngcheck.numerics.bounds import binomial_two_sided, bonferroni
+from rngcheck.numerics.power import MISS
 
 SHRUNK = np.array([1.0, 0.5])
 # An interval's coverage is off by a multiple of the squared skewness (its Edgeworth expansion).
 # Wald's interval for a Poisson count loses up to about 0.45 of it.
 _PER_SKEWNESS = 0.5
+VARIANCE_ALLOWED = 1.1
+"""The estimates' variance may be this many times that which the intervals imply."""
 
 
 class Coverage(AssumingCheck):
@@ -29,6 +33,8 @@ class Coverage(AssumingCheck):
     its exact tails. So is the number that hold it when shrunk to half, which tells sooner when they
     are too wide. A width that is off by a tenth is allowed, as intervals from the central limit
     theorem are only approximate. So is the chance of one value, for estimates that move in steps.
+    The variance of the estimates may be a tenth above that which the intervals imply, by a
+    chi-square whose degrees of freedom are lowered for their kurtosis.
     The estimates must be nearly normal: where skewness or a heavy tail could account for the
     misses, there is no verdict.
     """
@@ -57,9 +63,14 @@ class Coverage(AssumingCheck):
         stated = math.sqrt(tally["squared_widths"] / tally["stated"]) / (2 * target.z) * unit
         spread, shares = float(runs.spread[-1]) * unit, tally["held"][-1] / runs.count
         unguarded, which = self._misfit(tally, 0.0)
-        p_value = 1.0
+        p_value, narrow = 1.0, False
+        power: dict[str, Any] = {}
         if runs.kurtosis[-1] <= NORMAL_KURTOSIS and runs.shows_tail(0) and runs.shows_tail(1):
             p_value, which = self._misfit(tally, _PER_SKEWNESS * runs.skewness[-1] ** 2)
+            if stated > 0 and tally["stated"] == runs.count > 1:
+                p_narrow, error = self._too_narrow(runs, stated / unit, threshold / 2)
+                narrow, p_value = p_narrow < p_value, 2 * min(p_narrow, p_value)
+                power["detectable_width_error"] = error
         elif runs.constant and stated > 0 and not shares[0]:
             # One interval, which claims a random error and misses. No rare event gives that.
             p_value = unguarded
@@ -74,23 +85,39 @@ class Coverage(AssumingCheck):
         if not spread / 1.25 <= stated <= spread * 1.25:
             hint = "Is a variance used for a standard deviation, or a factor missing?"
             hint += " Or are the draws dependent?" if stated < spread else ""
+        widths = f"imply a standard error of {stated:.3g}, and the estimates vary by {spread:.3g}"
+        fault = f"{holds}{halves}; they {widths}"
+        if narrow and p_value <= threshold:
+            fault = f"the intervals are too narrow: they {widths}; {holds}"
+            hint = hint if spread > 1.25 * stated else "Is z that of a lower level?"
         return self.conclude(
             runs,
             p_value,
             threshold,
             suspect=unguarded <= threshold,
             fine=holds,
-            fault=(
-                f"{holds}{halves}; they imply a standard error of {stated:.3g}, and the estimates "
-                f"vary by {spread:.3g}"
-            ),
+            fault=fault,
             hint=bug or hint,
             statistic=shares[0],
             plots=[self._plot(tally["held"][:, 0] / np.maximum(tally["runs"], 1))],
             stated_error=stated,
             standard_deviation=spread,
             likely_bug=bug,
+            **power,
         )
+
+    def _too_narrow(self, runs: Runs, stated: float, threshold: float) -> tuple[float, float]:
+        """The p-value of the runs' variance, and the shortfall in width that it would expose."""
+        # The sample variance varies as the kurtosis less 1. The stated errors vary a little too.
+        freedom = 2 * (runs.count - 1) / (max(runs.kurtosis[-1], 3) - 0.75)
+        rounding, spread = self.context.rounding, runs.spread[-1]
+        ratio = (max(spread - rounding, 0) / (stated + rounding)) ** 2 / VARIANCE_ALLOWED
+        critical, lowest = special.chdtri(freedom, [threshold, 1 - MISS])
+        blur = rounding / spread
+        width = (math.sqrt(lowest / freedom) - blur) / math.sqrt(
+            VARIANCE_ALLOWED * critical / freedom
+        )
+        return float(special.chdtrc(freedom, freedom * ratio)), float(1 - width + blur)
 
     def _misfit(self, tally: Tally, slack: float) -> tuple[float, int]:
         """The p-value when a coverage may be off by `slack` more, and which width decided it."""

@@ -206,3 +206,17 @@ def test_detect_is_honoured():
 def test_chosen_checks_claim_no_power_against_bias():
     result = assert_passes(normal(), TARGET, checks=["coverage"])
     assert "probability_error" not in result.details
+
+
+def test_a_90_percent_interval_is_not_one_of_95():
+    def interval(z):
+        def estimate(rng, n):
+            mean = rng.normal() / math.sqrt(n)
+            return mean, mean - z / math.sqrt(n), mean + z / math.sqrt(n)
+
+        return estimate
+
+    for seed in range(5):
+        assert_fails(interval(1.645), "estimate(0)", "too narrow", draws=2048, seed=seed)
+    error = assert_passes(interval(1.96), "estimate(0)").details["detectable_width_error"]
+    assert_fails(interval(1.96 * (1 - error)), "estimate(0)", seed=1)

@@ -36,7 +36,8 @@ class AssumingCheck(Check):
         if suspect and p_value > threshold:
             doubt = (
                 f"{fault}. That proves nothing, since {runs.shape()}. "
-                "Raise n in the target, or give more draws."
+                "For a rare event, raise n in the target. If the tails stay heavy at every n, "
+                "return the mean of many independent estimates."
             )
             return self.finding("skipped", doubt, p_value=min(p_value, 1.0), doubt=doubt, **rest)
         hint = f"{hint} This assumes that {self.assumption}."

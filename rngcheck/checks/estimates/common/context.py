@@ -110,9 +110,15 @@ class Estimates(Context):
             return f"All {draws:,} runs gave the known value, to within {at_least(bias)}.", figures
         figures["bias_in_standard_errors"] = bias / spread
         figures["probability_error"] = probability_error(bias / spread)
+        widths = next((each.details for each in findings if each.check == "coverage"), {})
+        narrow = ""
+        if (width := widths.get("detectable_width_error", 1.0)) < 1:
+            figures["detectable_width_error"] = width
+            narrow = f" They would have exposed intervals {math.ceil(100 * width)}% too narrow."
         return (
             f"{draws:,} runs would have exposed a bias of {at_least(bias)}, which is "
             f"{at_least(bias / spread)} standard errors, assuming that {found['assumption']}."
+            f"{narrow}"
         ), figures
 
     def review(self, findings: list[Finding]) -> list[Finding]:
