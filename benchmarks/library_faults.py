@@ -67,6 +67,20 @@ def numpy():
     legacy = np.random.RandomState(0)
     show("RandomState.wald(1e6, 1)", "repeats", repeats(legacy.wald(1e6, 1, N)), 0)
     show("RandomState.wald(1e8, 1)", "at or below 0", (legacy.wald(1e8, 1, N) <= 0).sum(), 0)
+    show(
+        "RandomState.vonmises(0, 1e9)",
+        "distinct values",
+        np.unique(legacy.vonmises(0, 1e9, N)).size,
+        N,
+    )
+    show(
+        "RandomState.geometric(3e-16)", "mean times p", legacy.geometric(3e-16, N).mean() * 3e-16, 1
+    )
+    x, expected = (
+        legacy.beta(0.002, 0.004, N),
+        mpmath.betainc(0.002, 0.004, 0, 1e-307, regularized=True),
+    )
+    show("RandomState.beta(0.002, 0.004)", "below 1e-307", (x < 1e-307).sum(), N * expected)
 
 
 def torch():
