@@ -22,4 +22,15 @@ def floats(seed):
     return run_subject(WordDataSubject(name="float32", input=data, options=options))
 
 
-CASES = {"a 64-bit generator": generator, "a generator's 24-bit floats": floats}
+def narrow(seed):
+    """Words so narrow that many come up twice."""
+    data = Input(np.random.default_rng(seed).integers(2**17, size=WORDS))
+    options = Options(battery="quick", seed=seed, checks=("twins",))
+    return run_subject(WordDataSubject(name="17 bits", input=data, options=options))
+
+
+CASES = {
+    "a 64-bit generator": generator,
+    "a generator's 24-bit floats": floats,
+    "17-bit words": narrow,
+}

@@ -12,11 +12,15 @@ import numpy as np
 from rngcheck.checks.words.common.coding import find_coding
 from rngcheck.checks.words.common.context import BLOCK_WORDS
 from rngcheck.checks.words.common.mistakes import format_mistake
+from rngcheck.checks.words.common.source import describe_source, source_figures
 from rngcheck.core.records import Finding
 from rngcheck.inputs import Input, Source
 from rngcheck.subjects.base import Conclusion, Plan, Subject
 from rngcheck.subjects.common.word_plan import WordPlan, diagnosis, planned_words
 from rngcheck.subjects.options import Options
+
+# Outputs this narrow are likely to be a hardware source's, so their entropy is said in words.
+_SAMPLED_BITS = 16
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,6 +82,13 @@ class _DataPlan(WordPlan):
                 f"only the first {draws:,} values were read; --battery deep or --draws reads more"
             )
         described |= {"count": draws, "remarks": [*described["remarks"], *remarks]}
+        details = conclusion.details | {"input": described}
+        # Other codings fill out their words with noise.
+        plain = self.coding.grid is None and self.coding.span is None
+        if plain and (figures := source_figures(head.words, self.bits)):
+            details["entropy"] = figures
+            if self.bits <= _SAMPLED_BITS:
+                described["remarks"].append(describe_source(figures))
         failed = any(finding.verdict == "fail" for finding in findings)
         mistake = format_mistake(head.outputs, head.words, self.bits, stated) if failed else ""
         return dataclasses.replace(
@@ -86,7 +97,7 @@ class _DataPlan(WordPlan):
                 [conclusion.sensitivity, *(f"{r[0].upper()}{r[1:]}." for r in remarks)]
             ),
             hint=diagnosis(findings, mistake),
-            details=conclusion.details | {"input": described},
+            details=details,
         )
 
     def close(self) -> None:

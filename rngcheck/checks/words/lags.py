@@ -12,8 +12,10 @@ from rngcheck.checks.words.common.context import Block
 from rngcheck.checks.words.common.lag_search import (
     PROBED_WORDS,
     Recurrence,
+    Taps,
     exact_candidates,
     loose_candidate,
+    tap_candidates,
 )
 from rngcheck.checks.words.common.phases import concentration
 from rngcheck.core.plots import Plot, layer
@@ -23,6 +25,7 @@ from rngcheck.core.records import Finding
 _EXACT_LAGS = (2**12, 25_000, 2**16)
 _LOOSE_LAGS = (64, 512, 2048)
 _LOOSE_WORDS = (2**11, 2**12, 2**13)
+_TAP_LAGS = (64, 384, 640)
 _CONFIRMED = 2**15
 
 
@@ -30,7 +33,7 @@ _CONFIRMED = 2**15
 class Trial:
     """A recurrence tried on fresh words, or on their `differences`, with some of both its sides."""
 
-    recurrence: Recurrence
+    recurrence: Recurrence | Taps
     differences: bool
     strength: float
     p_value: float
@@ -45,7 +48,8 @@ class Lags(WordCheck):
     hold more loosely, or beneath an added counter, are found by FFT as triple correlations. Each
     candidate is tried on fresh words, where for a sound generator its error is uniform, and the
     length of the mean of exp(2 pi i error) has a Gaussian tail bound. This names the lags of lagged
-    Fibonacci, subtract-with-borrow and shift-register generators.
+    Fibonacci, subtract-with-borrow and shift-register generators. A sum of three or four earlier
+    words, at lags of up to 384, is found by meeting in the middle, and is a note.
     """
 
     name = "lags"
@@ -66,10 +70,13 @@ class Lags(WordCheck):
             steps = np.diff(words) & 2**bits - 1
             recurrence = loose_candidate(steps[:ring], bits, short // 4)
             trials.append(self._try(recurrence, steps, searched, differences=True))
+        if all(trial.strength < 0.5 for trial in trials):
+            many = tap_candidates(words, bits, min(_TAP_LAGS[effort], lags))
+            trials += [self._try(taps, words, searched) for taps in many]
         return {"trials": trials, "lags": lags}
 
     def judge(self, tally: Tally, threshold: float) -> Finding:
-        # There are at most five exact candidates and two loose ones.
+        # There are at most five exact candidates, two loose ones and one of more terms.
         best = max(tally["trials"], key=lambda trial: round(trial.strength, 3))
         recurrence, how = best.recurrence, ""
         if best.strength < 0.999:
@@ -78,11 +85,13 @@ class Lags(WordCheck):
             how = ", but for a carry or the lowest bits"
         what = "the differences of successive words" if best.differences else "the words"
         evidence = Evidence(
-            7 * best.p_value,
+            8 * best.p_value,
             f"{what} obey {recurrence} modulo their range{how}",
             best.strength,
-            {"recurrence": str(recurrence), "lags": sorted([recurrence.r, recurrence.s])},
+            {"recurrence": str(recurrence), "lags": recurrence.lags},
         )
+        if evidence.p_value <= threshold:
+            evidence.details["lasts"] = self._lasts(best)
         plot = Plot(
             f"x[n] against {str(recurrence).removeprefix('x[n] = ')}",
             "prediction / range",
@@ -99,13 +108,25 @@ class Lags(WordCheck):
             "A sound generator's points would fill the square.",
         )
         fine = f"no three-term recurrence with lags up to {tally['lags']:,}"
+        if isinstance(recurrence, Taps):
+            hint = "So many terms rarely harm a simulation."
+            return self.weigh(
+                evidence, threshold, fine=fine, hint=hint, severity="note", plots=[plot]
+            )
         return self.weigh(evidence, threshold, fine=fine, plots=[plot])
 
+    def _lasts(self, trial: Trial) -> bool:
+        """Whether the recurrence still holds at the end of the first block."""
+        x = self.context.head.wide.words[-_CONFIRMED - trial.recurrence.lags[-1] :]
+        if trial.differences:
+            x = np.diff(x) & 2**self.bits - 1
+        return self._try(trial.recurrence, x, 0).strength > trial.strength / 2
+
     def _try(
-        self, recurrence: Recurrence, x: np.ndarray, searched: int, differences: bool = False
+        self, recurrence: Recurrence | Taps, x: np.ndarray, searched: int, differences: bool = False
     ) -> Trial:
         # Only x[n] need be fresh: whatever its two terms are, it makes the error uniform.
-        first = max(0, searched - max(recurrence.r, recurrence.s))
+        first = max(0, searched - recurrence.lags[-1])
         seen, predicted = recurrence.sides(x[first:], self.bits)
         strength, p_value = concentration((seen - predicted & 2**self.bits - 1) / 2.0**self.bits)
         return Trial(recurrence, differences, strength, p_value, seen[:500], predicted[:500])

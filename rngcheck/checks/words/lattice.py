@@ -22,11 +22,17 @@ _CERTAIN = 1e-120
 # A simulation of a few million tuples can then tell, as the birthday spacings test does.
 _COARSE_BITS = 44
 _DIMENSIONS = ((2, 3, 6, 12), (2, 3, 6, 12, 20), (2, 3, 4, 6, 12, 20, 32))
+# The widest search: its dimension and equations, and the distances apart that it may take tuples.
+# Many lengths of block divide 720, so it sees a relation that holds at one place in each block.
+_WIDE, _WIDE_EQUATIONS, _PERIODS = 32, 48, (720, 24)
 
 
 @dataclass(frozen=True)
 class Relation:
-    """The sum of h[i] u[n + i] is constant modulo 1, for a field u of each `stride`-th word."""
+    """The sum of h[i] u[n + i] is constant modulo 1, for a field u of each `stride`-th word.
+
+    It holds at each `period`-th n, from word `phase` on.
+    """
 
     h: tuple[int, ...]
     field: Field
@@ -34,6 +40,7 @@ class Relation:
     phase: int
     strength: float
     p_value: float
+    period: int = 1
 
     @property
     def spacing(self) -> float:
@@ -52,17 +59,35 @@ class Relation:
 
 def short_relation(values: np.ndarray, bits: int, dimensions: int) -> tuple[int, ...]:
     """Find small h for which the sum of h[i] values[n + i] modulo 2^bits hardly varies with n."""
-    import flint
-
     steps = np.diff(values.astype(object)).tolist()
     # Enough equations that a relation by chance would be far longer than a true one.
     equations = min(dimensions + 1, 4 + 8 * dimensions // (bits - 8) * 3, len(steps) - dimensions)
-    unit = np.eye(dimensions + equations, dtype=int).tolist()
-    basis = [unit[i][:dimensions] + steps[i : i + equations] for i in range(dimensions)]
-    basis += [[entry << bits for entry in row] for row in unit[dimensions:]]
-    shortest = flint.fmpz_mat(basis).lll().tolist()[0]
-    h = np.trim_zeros([int(entry) for entry in shortest[:dimensions]])
+    return _trimmed(_cancelling([steps[i : i + equations] for i in range(dimensions)], bits))
+
+
+def _cancelling(rows: list[list[int]], bits: int) -> list[int]:
+    """Small h for which the sum of h[i] rows[i] is small in every column, modulo 2^bits."""
+    import flint
+
+    size = len(rows)
+    unit = np.eye(size + len(rows[0]), dtype=int).tolist()
+    basis = [unit[i][:size] + row for i, row in enumerate(rows)]
+    basis += [[entry << bits for entry in row] for row in unit[size:]]
+    return [int(entry) for entry in flint.fmpz_mat(basis).lll().tolist()[0][:size]]
+
+
+def _trimmed(h: list[int]) -> tuple[int, ...]:
+    h = np.trim_zeros(h)
     return tuple(entry if h[0] > 0 else -entry for entry in h)
+
+
+def _tuples(values: np.ndarray, length: int, period: int) -> np.ndarray:
+    """Runs of successive values, one from each `period`-th, and `_CONFIRMED` of them at most."""
+    return np.lib.stride_tricks.sliding_window_view(values, length)[::period][:_CONFIRMED]
+
+
+def _sums(values: np.ndarray, bits: int, h: tuple[int, ...], period: int) -> np.ndarray:
+    return combination(_tuples(values, len(h), period).ravel(), bits, h)[:: len(h)]
 
 
 class Lattice(WordCheck):
@@ -73,7 +98,9 @@ class Lattice(WordCheck):
     then tried on fresh words, where for a sound generator the sum is uniform, and the length of the
     mean of exp(2 pi i sum) has a Gaussian tail bound. This exposes congruential, multiple recursive
     and multiply-with-carry generators of up to about 256 bits without knowing their parameters.
-    A coarse lattice fails. One too fine for a few million tuples to feel is a note.
+    One more search, in 32 dimensions, takes its tuples 720 words apart. It sees MRG32k3a, and
+    RANLUX at low luxury. A coarse lattice fails. One too fine for a few million tuples to feel is
+    a note.
     """
 
     name = "lattice"
@@ -94,7 +121,28 @@ class Lattice(WordCheck):
             if h and h[-1] % 2 ** (field.width - 6):
                 phases = combination(values[_SEARCHED:], field.width, h)
                 found.append(Relation(h, field, stride, phase, *concentration(phases)))
-        return {"relations": found, "searches": len(planned)}
+        periods = [period for period in _PERIODS if block.size >= 4 * _WIDE_EQUATIONS * period]
+        wide = bool(periods and self.context.effort)
+        if wide and all(r.p_value > _CERTAIN for r in found):
+            found += self._wide_search(block.words, periods[0])
+        return {"relations": found, "searches": len(planned) + wide}
+
+    def _wide_search(self, words: np.ndarray, period: int) -> Iterator[Relation]:
+        field = Field(self.bits - 16, 16)
+        values = field.of(words)
+        tuples = _tuples(values, _WIDE, period)[: _WIDE_EQUATIONS + 1]
+        padded = _cancelling(np.diff(tuples.astype(object), axis=0).T.tolist(), field.width)
+        if not (h := _trimmed(padded)) or not h[-1] % 2 ** (field.width - 6):
+            return
+        first = int(np.flatnonzero(padded)[0])
+        fresh = values[first + (_WIDE_EQUATIONS + 2) * period :]
+        strength, p_value = concentration(_sums(fresh, field.width, h, period))
+        if strength > 0.5:
+            # It may hold at more places than those where it was found.
+            divisors = [d for d in range(1, period + 1) if period % d == 0]
+            sums = ((d, _sums(fresh, field.width, h, d)) for d in divisors)
+            period = next(d for d, phases in sums if concentration(phases)[0] > 0.9 * strength)
+        yield Relation(h, field, 1, first % period, strength, p_value, period)
 
     def judge(self, tally: Tally, threshold: float) -> Finding:
         searches, relations = tally["searches"], tally["relations"]
@@ -105,6 +153,9 @@ class Lattice(WordCheck):
             return self.weigh(Evidence(p_value, ""), threshold, fine=fine)
         best = min(real, key=self._rank)
         details = {"relation": list(best.h), "spacing": best.spacing, "stride": best.stride}
+        if best.period > 1:
+            details |= {"period": best.period, "phase": best.phase}
+        details["lasts"] = self._lasts(best)
         details["bits"] = [best.field.low, best.field.low + best.field.width - 1]
         return self.weigh(
             Evidence(best.p_value * searches, self._describe(best), best.strength, details),
@@ -113,6 +164,15 @@ class Lattice(WordCheck):
             hint="" if best.coarse else "So fine a lattice rarely harms a simulation.",
             severity="fail" if best.coarse else "note",
             plots=[self._plot(best)],
+        )
+
+    def _lasts(self, relation: Relation) -> bool:
+        """Whether the relation still holds half-way through the first block."""
+        field, period = relation.field, relation.period
+        words = self.context.head.wide.words[relation.phase :: relation.stride]
+        late = field.of(words[words.size // 2 // period * period :])
+        return (
+            concentration(_sums(late, field.width, relation.h, period))[0] > relation.strength / 2
         )
 
     def _rank(self, relation: Relation) -> tuple[float, ...]:
@@ -153,6 +213,8 @@ class Lattice(WordCheck):
         where = f", with u from bits 0 to {top - 1}" if top < self.bits else ""
         if relation.stride > 1:
             where += f", for {('even', 'odd')[relation.phase]} n"
+        if relation.period > 1:
+            where += f", for n = {relation.phase} modulo {relation.period}"
         return (
             f"points in {len(relation.h)} dimensions lie on {few}planes {relation.spacing:.2g} "
             f"apart: {text} {how} modulo 1{where}"
@@ -160,16 +222,18 @@ class Lattice(WordCheck):
 
     def _plot(self, relation: Relation) -> Plot:
         field, h = relation.field, relation.h
-        values = self._values(field, relation.stride, relation.phase)[:1500]
-        u = values / 2.0**field.width
+        values = field.of(self.context.head.wide.words[relation.phase :: relation.stride])
+        u = _tuples(values, len(h), relation.period)[:1500] / 2.0**field.width
         if sum(map(abs, h)) <= 64:
-            along = np.correlate(u, np.array(h, float))
+            along = u @ np.array(h, float)
             label, caption = "h . u", "Seen edge on, each plane is a line."
         else:
-            along = combination(values, field.width, h)
-            label = "h . u modulo 1"
+            along = _sums(values, field.width, h, relation.period)[:1500]
+            # The line is moved off the frame's edge, where it would be hidden.
+            along = (along - along[0] + 0.5) % 1
+            label = "h . u + constant, modulo 1"
             caption = "The planes are too many to draw apart, so they are laid on one another."
-        layers = [layer("points", "seen", "tuples", u[: along.size], along)]
+        layers = [layer("points", "seen", "tuples", u[:, 0], along)]
         if label != "h . u":
             layers.insert(0, layer("band", "expected", "a sound generator", [0, 1], [0, 0], [1, 1]))
         caption += " A sound generator's points would make a cloud."

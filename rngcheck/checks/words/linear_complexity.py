@@ -8,8 +8,10 @@ import numpy as np
 
 from rngcheck.checks.tally import Tally
 from rngcheck.checks.words.common.base import Evidence, WordCheck, strongest
+from rngcheck.checks.words.common.bit_relations import try_relation
+from rngcheck.checks.words.common.confirmation import NOTHING
 from rngcheck.checks.words.common.context import Block
-from rngcheck.checks.words.common.fields import Field
+from rngcheck.checks.words.common.fields import Field, ends
 from rngcheck.core.plots import Plot, layer
 from rngcheck.core.records import Finding
 
@@ -18,6 +20,8 @@ _EVERY_BIT = (400, 2_200, 8_400)
 _LOWEST_BIT = (40_200, 90_000, 2**19)
 _TOP_BIT = (2_200, 40_200, 90_000)
 _MATRIX = (320, 1_088, 4_160)
+_RELATION = (2**10, 2**13, 2**15)
+_LEAST_FOR_RELATIONS = 2**11
 
 
 def complexity_profile(bits: np.ndarray) -> list[tuple[int, int]]:
@@ -58,7 +62,9 @@ class LinearComplexity(WordCheck):
     Berlekamp-Massey finds the shortest shift register that makes each bit's sequence. Of all
     sequences of n bits, a share below 2^(2L - n) needs a register of L bits or fewer. Relations
     among different bits show in the rank of one large matrix of words, which is d short of full
-    with probability below 6 / 2^(d^2). Linearity seldom harms a simulation, so it is a note.
+    with probability below 6 / 2^(d^2). Those that span up to 8,192 bits of whole words, or of their
+    top or bottom 8 bits, are solved for and tried on 512 fresh words, where for a sound generator
+    each XOR is a fair coin. Linearity seldom harms a simulation, so it is a note.
     """
 
     name = "linear-complexity"
@@ -76,7 +82,12 @@ class LinearComplexity(WordCheck):
         }
         # This is the lowest bit of a 64-bit generator whose words were read as halves.
         profiles[0, 2] = _profile(block.words[::2][: _EVERY_BIT[effort]] & 1)
-        return {"profiles": profiles, "matrix": self._shortfall(block.words, _MATRIX[effort])}
+        linear = any(n - 2 * length > 64 for *_, (n, length) in profiles.values())
+        return {
+            "profiles": profiles,
+            "matrix": self._shortfall(block.words, _MATRIX[effort]),
+            "relations": list(self._relations(block.words, wanted=not linear)),
+        }
 
     def judge(self, tally: Tally, threshold: float) -> Finding:
         profiles = tally["profiles"]
@@ -89,6 +100,12 @@ class LinearComplexity(WordCheck):
         )
         hint = "That matters only where results depend on XORs of many bits."
         return self.weigh(evidence, threshold, fine=fine, hint=hint, severity="note", plots=plots)
+
+    def _relations(self, words: np.ndarray, wanted: bool) -> Iterator[Evidence]:
+        if words.size >= _LEAST_FOR_RELATIONS:
+            side = min(_RELATION[self.context.effort], words.size // 8)
+            for field in (Field(0, self.bits), *ends(self.bits, 8)):
+                yield try_relation(words, self.bits, field, side) if wanted else NOTHING
 
     def _shortfall(self, words: np.ndarray, size: int) -> tuple[int, int]:
         per_row = min(size // self.bits, int((words.size / self.bits) ** 0.5))
@@ -108,6 +125,7 @@ class LinearComplexity(WordCheck):
                 length,
                 {"bit": bit, "stride": stride, "complexity": length},
             )
+        yield from tally["relations"]
         size, short = tally["matrix"]
         yield Evidence(
             6 * 2.0 ** -(short**2),

@@ -13,6 +13,7 @@ from rngcheck.checks.batteries import BATTERIES
 from rngcheck.checks.words import CHECKS
 from rngcheck.checks.words.common.causes import STRUCTURES, reviewed
 from rngcheck.checks.words.common.context import BLOCK_WORDS, Block, Context, joining
+from rngcheck.checks.words.common.reach import with_reach
 from rngcheck.core.records import Finding
 from rngcheck.core.wording import at_least, plural
 from rngcheck.numerics.power import exposed_error
@@ -78,7 +79,7 @@ class WordPlan(Plan):
             block = self._block(block.index + 1)
 
     def review(self, findings: list[Finding]) -> list[Finding]:
-        return reviewed(findings, self.checks, self.context)
+        return with_reach(reviewed(findings, self.checks, self.context), self.checks, self.context)
 
     def conclude(self, draws: int, findings: Sequence[Finding]) -> Conclusion:
         power = self._power(draws, findings)
@@ -98,7 +99,7 @@ class WordPlan(Plan):
         )
 
     def _power(self, draws: int, findings: Sequence[Finding]) -> dict[str, float]:
-        """The errors that the checks which ran would miss once in a hundred times."""
+        """The errors that the checks which ran would miss once in 1,000 times."""
         thresholds = {each.check: each.threshold for each in findings if each.threshold}
         power = {}
         if "bit-frequency" in thresholds:

@@ -23,6 +23,10 @@ class Evidence:
     statistic: float | None = None
     details: dict[str, Any] = field(default_factory=dict)
 
+    def __lt__(self, other: Evidence) -> bool:
+        """Whether this is the stronger. Where p-values underflow, the greater statistic is."""
+        return (self.p_value, -(self.statistic or 0)) < (other.p_value, -(other.statistic or 0))
+
 
 def strongest(evidence: Iterable[Evidence]) -> Evidence:
     """The test with the least p-value, corrected by Bonferroni's bound for the number of them."""

@@ -14,9 +14,9 @@ from rngcheck.core.records import Finding
 
 STRUCTURES = ("period", "lcg-recovery", "lags", "lattice", "spectral")
 _OF_SINGLE_WORDS = ("bit-frequency", "ks", "chi-square")
-_SEARCHES = (*STRUCTURES, "linear-complexity")
+_SEARCHES = (*STRUCTURES, "carry", "linear-complexity", "higher-differences")
 # Shuffled words need only lean towards a failure to account for it.
-_LEANING = 1e-3
+LEANING = 1e-3
 
 
 def reviewed(
@@ -31,7 +31,8 @@ def reviewed(
     cause = next((failed[name] for name in _OF_SINGLE_WORDS if name in failed), None)
     if cause is None:
         return findings
-    kinds, shuffled = {kind.name: kind for kind in checks}, _shuffled(context)
+    kinds = {kind.name: kind for kind in checks}
+    shuffled = reading(context, context.rng(2**16).permutation(context.head.size))
 
     def follows(finding: Finding) -> bool:
         if finding.verdict not in ("fail", "note") or finding.p_value is None:
@@ -42,29 +43,30 @@ def reviewed(
             return False
         kind = kinds[finding.check]
         # A failure that took more than the first block to show cannot be told apart.
-        return _fails(kind, shuffled) or (
-            finding.check not in _SEARCHES and not _fails(kind, context)
+        return fails(kind, shuffled) or (
+            finding.check not in _SEARCHES and not fails(kind, context)
         )
 
     return [set_aside(each, cause) if follows(each) else each for each in findings]
 
 
-def _shuffled(context: Context) -> Context:
+def reading(context: Context, order: np.ndarray | slice) -> Context:
+    """The context of a stream that is just those words of the first block."""
     head = context.head
-    order = context.rng(2**16).permutation(head.size)
     block = Block(
         index=0, start=0, bits=head.bits, words=head.words[order], outputs=head.outputs[order]
     )
-    return dataclasses.replace(context, head=block, draws=head.size, recipe=None, congruence=None)
+    return dataclasses.replace(context, head=block, draws=block.size, recipe=None, congruence=None)
 
 
-def _fails(kind: type[Check], context: Context) -> bool:
+def fails(kind: type[Check], context: Context, threshold: float = LEANING) -> bool:
+    """Whether the check finds fault with the first block alone."""
     if not kind.applies(context):
         return False
     try:
         with np.errstate(all="ignore"):
             check = kind(context)
-            found = check.judge(check.observe(context.head) or {}, _LEANING)
+            found = check.judge(check.observe(context.head) or {}, threshold)
     except Skip:
         return False
     return found.verdict in ("fail", "note")

@@ -1,4 +1,4 @@
-"""Two searches for a three-term recurrence among words: an exact one and a loose one."""
+"""Searches for a recurrence among words: exact, loose, and of more than three terms."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ XOR, MULTIPLY = "{a} xor {b}", "{a} * {b}"
 PROBED_WORDS = 40
 """How many words beyond its longest lag the exact search reads."""
 
-_PROBE_STEP = 5
+_PROBE_STEP, _TAP_PROBES = 5, 6
 _MATCHED_BITS = 19
 
 
@@ -23,6 +23,10 @@ class Recurrence:
     form: str
     r: int
     s: int
+
+    @property
+    def lags(self) -> list[int]:
+        return sorted([self.r, self.s])
 
     def sides(self, x: np.ndarray, bits: int) -> tuple[np.ndarray, np.ndarray]:
         """Each x[n] that has both terms before it, and the value that they predict."""
@@ -39,6 +43,55 @@ class Recurrence:
 
     def __str__(self) -> str:
         return "x[n] = " + self.form.format(a=f"x[n-{self.r}]", b=f"x[n-{self.s}]")
+
+
+@dataclass(frozen=True)
+class Taps:
+    """x[n] is about the sum of some earlier words. A negative tap is a word that is subtracted."""
+
+    taps: tuple[int, ...]
+
+    @property
+    def lags(self) -> list[int]:
+        return sorted(map(abs, self.taps))
+
+    def sides(self, x: np.ndarray, bits: int) -> tuple[np.ndarray, np.ndarray]:
+        """Each x[n] that has every term before it, and the value that they predict."""
+        reach = self.lags[-1]
+        predicted = np.zeros(x.size - reach, x.dtype)
+        for tap in self.taps:
+            term = x[reach - abs(tap) : x.size - abs(tap)]
+            predicted += term if tap > 0 else -term
+        return x[reach:], predicted & 2**bits - 1
+
+    def __str__(self) -> str:
+        terms = (f"{'+-'[tap < 0]} x[n-{abs(tap)}]" for tap in sorted(self.taps, key=abs))
+        return "x[n] = " + " ".join(terms).removeprefix("+ ")
+
+
+def tap_candidates(words: np.ndarray, bits: int, lags: int) -> Iterator[Taps]:
+    """Three or four taps that fit a few words but for their lowest bits, if any do.
+
+    The search meets in the middle: x[n] less the sum of two terms is looked up among such sums.
+    """
+    x = words[: lags + _TAP_PROBES].astype(np.uint64) << 64 - bits
+    taps = np.arange(-lags, lags + 1)
+    # Row i holds every term that might make word `lags` + i. Tap 0 stands for no term.
+    terms = x[lags + np.arange(_TAP_PROBES)[:, None] - abs(taps)] * np.sign(taps).astype(np.uint64)
+    a, b = np.triu_indices(taps.size, 1)
+    sums, tolerance = terms[0, a] + terms[0, b], 4 << 64 - min(bits, 32)
+    order = np.argsort(sums)
+    sums, a, b = sums[order], a[order], b[order]
+    floor = x[lags : lags + 1] - sums - tolerance
+    at = np.searchsorted(sums, floor[::-1])[::-1] % sums.size
+    near = np.flatnonzero(sums[at] - floor <= 2 * tolerance)
+    chosen = np.stack([a[near], b[near], a[at[near]], b[at[near]]], axis=1)
+    for word, row in zip(x[lags:], terms, strict=True):
+        chosen = chosen[row[chosen].sum(axis=1) - word + tolerance <= 2 * tolerance]
+    if len(chosen):
+        shortest = taps[chosen[abs(taps[chosen]).max(axis=1).argmin()]]
+        if shortest.any():
+            yield Taps(tuple(int(tap) for tap in shortest if tap))
 
 
 def exact_candidates(words: np.ndarray, bits: int, lags: int) -> Iterator[Recurrence]:

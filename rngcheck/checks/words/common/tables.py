@@ -13,7 +13,7 @@ from rngcheck.checks.tally import Tally
 from rngcheck.checks.words.common.base import Evidence, WordCheck, strongest
 from rngcheck.core.plots import Plot, layer
 from rngcheck.core.records import Finding
-from rngcheck.core.wording import count
+from rngcheck.core.wording import count, plural
 from rngcheck.numerics.bounds import binomial_deviance, binomial_two_sided
 from rngcheck.numerics.multinomial import fit_by_scale, fit_cells, worst_fit
 
@@ -153,10 +153,11 @@ class LawCheck(WordCheck):
 
 
 def _spread(p_value: float, statistic: float, freedom: int, what: str) -> Evidence:
+    degrees = plural(freedom, "degree")
     how = "fit their law too well" if statistic < freedom else "do not follow their law"
     return Evidence(
         float(p_value),
-        f"{what} {how}: chi-square is {count(statistic)} on {freedom:,} degrees of freedom",
+        f"{what} {how}: chi-square is {count(statistic)} on {degrees} of freedom",
         statistic,
         {"freedom": freedom},
     )

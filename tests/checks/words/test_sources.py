@@ -1,0 +1,58 @@
+"""How far a fault reaches, and the figures of a hardware source."""
+
+import numpy as np
+import pytest
+from verdicts import audited
+from word_streams import lcg, sound
+
+from rngcheck.numerics.entropy import markov, most_common_value
+
+
+def test_a_fault_of_the_first_outputs_is_put_down_to_seeding():
+    words = sound(2**17)
+    words[:4096] = lcg(69069, 1, 2**32, n=4096)
+    result = audited(words, checks=["lattice"])
+    assert result.findings[0].details["reach"] == 4096
+    assert "first 4,096 outputs only" in result.diagnosis
+    assert "seeding" in result.diagnosis
+
+
+def test_a_run_of_zeros_at_the_start_is_too():
+    words = sound(2**16)
+    words[:500] = 0
+    (found,) = audited(words, checks=["hamming-weights"]).findings
+    assert found.details["reach"] == 512
+
+
+@pytest.mark.parametrize("check", ["lattice", "lags", "bit-correlation"])
+def test_a_fault_that_lasts_is_the_streams(check):
+    (found,) = audited(lcg(2, 0, 2**32 - 5, n=2**15), checks=[check]).findings
+    assert found.verdict == "fail"
+    assert "reach" not in found.details
+
+
+def test_the_most_common_value_estimate_is_the_bound_on_its_share():
+    bound = 0.4 + 2.576 * (0.4 * 0.6 / 19) ** 0.5
+    assert most_common_value(np.array([4, 8, 8])) == pytest.approx(-np.log2(bound))
+    assert most_common_value(np.array([0, 9])) == 0
+
+
+@pytest.mark.parametrize(("rise", "fall"), [(0.1, 0.3), (0.3, 0.1), (0.8, 0.9), (0.5, 0.5)])
+def test_the_markov_estimate_is_that_of_the_likeliest_run(rise, fall):
+    bits = [0]
+    for u in np.random.default_rng(0).random(20_000):
+        bits.append(bits[-1] ^ int(u < (rise, fall)[bits[-1]]))
+    likeliest = max(1 - rise, 1 - fall, (rise * fall) ** 0.5)
+    assert markov(np.array(bits, np.uint8)) == pytest.approx(-np.log2(likeliest), abs=0.03)
+
+
+def test_a_biased_source_fails_with_its_figures():
+    bits = (np.random.default_rng(0).random(2**18) < 0.6).astype(np.uint8)
+    result = audited(np.packbits(bits), checks=["bit-frequency"])
+    figures, each = result.details["entropy"], -np.log2([0.6, 0.4])
+    assert result.verdict == "fail"
+    assert figures["share_of_ones"] == bits.mean()
+    assert figures["shannon"] == pytest.approx(8 * each @ [0.6, 0.4], abs=0.02)
+    assert figures["markov"] == pytest.approx(8 * each[0], abs=0.05)
+    assert 8 * each[0] - 0.35 < figures["most_common_value"] < 8 * each[0]
+    assert "certifies nothing" in result.details["input"]["remarks"][-1]
