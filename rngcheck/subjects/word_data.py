@@ -14,12 +14,14 @@ from rngcheck.checks.words.common.context import BLOCK_WORDS
 from rngcheck.checks.words.common.mistakes import format_mistake
 from rngcheck.checks.words.common.source import describe_source, source_figures
 from rngcheck.core.records import Finding
+from rngcheck.core.wording import chance
 from rngcheck.inputs import Input, Source
 from rngcheck.subjects.base import Conclusion, Plan, Subject
 from rngcheck.subjects.common.word_plan import WordPlan, diagnosis, planned_words
 from rngcheck.subjects.options import Options
 
-# Outputs this narrow are likely to be a hardware source's, so their entropy is said in words.
+# Outputs this narrow are likely to be a hardware source's, so their entropy, and the p-values of
+# passing checks, are said in words.
 _SAMPLED_BITS = 16
 
 
@@ -71,6 +73,17 @@ class _DataPlan(WordPlan):
         if values.dtype.kind == "f" and self.coding.grid is None:
             values = values.astype(np.int64)
         return words, values
+
+    def review(self, findings: list[Finding]) -> list[Finding]:
+        findings = super().review(findings)
+        if self.bits > _SAMPLED_BITS:
+            return findings
+        return [
+            dataclasses.replace(each, message=f"{each.message} ({chance(each.p_value)})")
+            if each.verdict == "pass" and each.p_value is not None
+            else each
+            for each in findings
+        ]
 
     def conclude(self, draws: int, findings: Sequence[Finding]) -> Conclusion:
         conclusion, head = super().conclude(draws, findings), self.context.head

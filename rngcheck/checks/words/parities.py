@@ -17,9 +17,9 @@ from rngcheck.numerics.bounds import binomial_two_sided
 _BITS = 16
 _REACH = 128
 """The most words that a table's bits can span."""
-# By effort, the tables searched for each MiB of the stream. The first block gets more.
+# By effort, the tables searched for each MiB, and more for the first block, which may be the only.
 _TABLES_PER_MIB = (0.25, 3.0, 1.0)
-_FIRST_BLOCK = 6
+_FIRST_TABLES = (1, 256, 1024)
 _HADAMARD = np.where(np.bitwise_count(np.arange(16)[:, None] & np.arange(16)) % 2, -1, 1).astype(
     np.float32
 )
@@ -48,7 +48,7 @@ class Parities(SearchCheck):
         rng, share = self.choices(block), 8
         tables = _TABLES_PER_MIB[self.context.effort] * block.words.nbytes / 2**20
         if block.index == 0:
-            tables *= _FIRST_BLOCK
+            tables += _FIRST_TABLES[self.context.effort]
         elif block.index % 4 == 3:
             # Fewer tables on more words see the fainter biases.
             tables, share = tables / 3, 2

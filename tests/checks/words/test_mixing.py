@@ -39,7 +39,7 @@ def test_the_fast_transform_is_hadamards():
 
 def test_a_biased_xor_of_narrow_outputs_is_named():
     outputs = recurrent(
-        lambda x: rotated(x[-1], 8, 16) + (x[-2] ^ rotated(x[-3], 1, 16)), 3, 2**19, 16
+        lambda x: rotated(x[-1], 8, 16) + (x[-2] ^ rotated(x[-3], 1, 16)), 3, 2**15, 16
     )
     found = standard("parities", outputs)
     assert found.verdict == "fail"

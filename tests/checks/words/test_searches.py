@@ -112,7 +112,9 @@ def test_a_linear_lowest_bit_is_found_in_words_read_as_halves():
 def test_a_relation_among_different_bits_is_found():
     words = sound(2**13)
     words ^= (words ^ words >> 9 ^ np.roll(words, 1) >> 20) & 1
-    assert "matrix of them has rank" in finding("linear-complexity", words).message
+    named = "bit 20 of word n and bits 0, 9 of word n+1 is 0"
+    assert named in finding("linear-complexity", words).message
+    assert "matrix of them has rank" in finding("linear-complexity", words[:2000]).message
 
 
 @settings(derandomize=True, max_examples=100, deadline=None)

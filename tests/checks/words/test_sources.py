@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 from verdicts import audited
 from word_streams import lcg, sound
 
@@ -44,6 +45,12 @@ def test_the_markov_estimate_is_that_of_the_likeliest_run(rise, fall):
         bits.append(bits[-1] ^ int(u < (rise, fall)[bits[-1]]))
     likeliest = max(1 - rise, 1 - fall, (rise * fall) ** 0.5)
     assert markov(np.array(bits, np.uint8)) == pytest.approx(-np.log2(likeliest), abs=0.03)
+
+
+def test_a_sound_source_is_told_its_p_values():
+    bits = sound(2**15, bits=1)
+    (found,) = audited(bits, checks=["bit-frequency"]).findings
+    assert f"p = {stats.binomtest(int(bits.sum()), bits.size).pvalue:.2g}" in found.message
 
 
 def test_a_biased_source_fails_with_its_figures():
