@@ -13,10 +13,18 @@ from rngcheck.checks.words.common.base import Evidence, WordCheck
 from rngcheck.checks.words.common.context import Block
 from rngcheck.checks.words.common.fields import Field
 from rngcheck.checks.words.common.phases import combination, concentration, equation
+from rngcheck.checks.words.common.planes import (
+    CONFIRMED,
+    cancelling,
+    runs,
+    short_relation,
+    sums_at,
+    trimmed,
+)
 from rngcheck.core.plots import Plot, layer
 from rngcheck.core.records import Finding
 
-_SEARCHED, _CONFIRMED = 96, 2**11
+_SEARCHED = 96
 _CERTAIN = 1e-120
 # A lattice fails when it has fewer points than this in the unit cube of the relation's dimension.
 # A simulation of a few million tuples can then tell, as the birthday spacings test does.
@@ -55,39 +63,6 @@ class Relation:
     @property
     def coarse(self) -> bool:
         return self.fineness < _COARSE_BITS
-
-
-def short_relation(values: np.ndarray, bits: int, dimensions: int) -> tuple[int, ...]:
-    """Find small h for which the sum of h[i] values[n + i] modulo 2^bits hardly varies with n."""
-    steps = np.diff(values.astype(object)).tolist()
-    # Enough equations that a relation by chance would be far longer than a true one.
-    equations = min(dimensions + 1, 4 + 8 * dimensions // (bits - 8) * 3, len(steps) - dimensions)
-    return _trimmed(_cancelling([steps[i : i + equations] for i in range(dimensions)], bits))
-
-
-def _cancelling(rows: list[list[int]], bits: int) -> list[int]:
-    """Small h for which the sum of h[i] rows[i] is small in every column, modulo 2^bits."""
-    import flint
-
-    size = len(rows)
-    unit = np.eye(size + len(rows[0]), dtype=int).tolist()
-    basis = [unit[i][:size] + row for i, row in enumerate(rows)]
-    basis += [[entry << bits for entry in row] for row in unit[size:]]
-    return [int(entry) for entry in flint.fmpz_mat(basis).lll().tolist()[0][:size]]
-
-
-def _trimmed(h: list[int]) -> tuple[int, ...]:
-    h = np.trim_zeros(h)
-    return tuple(entry if h[0] > 0 else -entry for entry in h)
-
-
-def _tuples(values: np.ndarray, length: int, period: int) -> np.ndarray:
-    """Runs of successive values, one from each `period`-th, and `_CONFIRMED` of them at most."""
-    return np.lib.stride_tricks.sliding_window_view(values, length)[::period][:_CONFIRMED]
-
-
-def _sums(values: np.ndarray, bits: int, h: tuple[int, ...], period: int) -> np.ndarray:
-    return combination(_tuples(values, len(h), period).ravel(), bits, h)[:: len(h)]
 
 
 class Lattice(WordCheck):
@@ -130,17 +105,17 @@ class Lattice(WordCheck):
     def _wide_search(self, words: np.ndarray, period: int) -> Iterator[Relation]:
         field = Field(self.bits - 16, 16)
         values = field.of(words)
-        tuples = _tuples(values, _WIDE, period)[: _WIDE_EQUATIONS + 1]
-        padded = _cancelling(np.diff(tuples.astype(object), axis=0).T.tolist(), field.width)
-        if not (h := _trimmed(padded)) or not h[-1] % 2 ** (field.width - 6):
+        tuples = runs(values, _WIDE, period)[: _WIDE_EQUATIONS + 1]
+        padded = cancelling(np.diff(tuples.astype(object), axis=0).T.tolist(), field.width)
+        if not (h := trimmed(padded)) or not h[-1] % 2 ** (field.width - 6):
             return
         first = int(np.flatnonzero(padded)[0])
         fresh = values[first + (_WIDE_EQUATIONS + 2) * period :]
-        strength, p_value = concentration(_sums(fresh, field.width, h, period))
+        strength, p_value = concentration(sums_at(fresh, field.width, h, period))
         if strength > 0.5:
             # It may hold at more places than those where it was found.
             divisors = [d for d in range(1, period + 1) if period % d == 0]
-            sums = ((d, _sums(fresh, field.width, h, d)) for d in divisors)
+            sums = ((d, sums_at(fresh, field.width, h, d)) for d in divisors)
             period = next(d for d, phases in sums if concentration(phases)[0] > 0.9 * strength)
         yield Relation(h, field, 1, first % period, strength, p_value, period)
 
@@ -172,7 +147,7 @@ class Lattice(WordCheck):
         words = self.context.head.wide.words[relation.phase :: relation.stride]
         late = field.of(words[words.size // 2 // period * period :])
         return (
-            concentration(_sums(late, field.width, relation.h, period))[0] > relation.strength / 2
+            concentration(sums_at(late, field.width, relation.h, period))[0] > relation.strength / 2
         )
 
     def _rank(self, relation: Relation) -> tuple[float, ...]:
@@ -199,7 +174,7 @@ class Lattice(WordCheck):
                     yield from ((top, 2, phase, dimensions) for phase in (0, 1))
 
     def _values(self, field: Field, stride: int, phase: int) -> np.ndarray:
-        return field.of(self.context.head.wide.words[phase::stride][: _SEARCHED + _CONFIRMED])
+        return field.of(self.context.head.wide.words[phase::stride][: _SEARCHED + CONFIRMED])
 
     def _describe(self, relation: Relation) -> str:
         text = equation(relation.h, relation.stride)
@@ -223,12 +198,12 @@ class Lattice(WordCheck):
     def _plot(self, relation: Relation) -> Plot:
         field, h = relation.field, relation.h
         values = field.of(self.context.head.wide.words[relation.phase :: relation.stride])
-        u = _tuples(values, len(h), relation.period)[:1500] / 2.0**field.width
+        u = runs(values, len(h), relation.period)[:1500] / 2.0**field.width
         if sum(map(abs, h)) <= 64:
             along = u @ np.array(h, float)
             label, caption = "h . u", "Seen edge on, each plane is a line."
         else:
-            along = _sums(values, field.width, h, relation.period)[:1500]
+            along = sums_at(values, field.width, h, relation.period)[:1500]
             # The line is moved off the frame's edge, where it would be hidden.
             along = (along - along[0] + 0.5) % 1
             label = "h . u + constant, modulo 1"

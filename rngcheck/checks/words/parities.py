@@ -33,8 +33,8 @@ class Parities(SearchCheck):
     Sixteen bits are picked at random from a few successive words, and a Walsh-Hadamard transform of
     their table gives the bias of all 65,535 XORs among them. The most biased are counted again on
     fresh words, where the number of ones is binomial(n, 1/2), and the worst gets its exact tail,
-    times the number tried. Each block gets other tables, about 1,500 in all. This sees generators
-    of additions, rotations and XORs with too few rounds, above all on words of 8 and 16 bits.
+    times the number tried. Each block gets other tables, about 1,500 in a standard audit. This sees
+    generators of additions, rotations and XORs with too few rounds, above all on narrow words.
     """
 
     name = "parities"
