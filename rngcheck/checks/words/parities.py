@@ -83,7 +83,7 @@ def _pick(rng: np.random.Generator, width: int) -> list[int]:
     if pattern < 0.15:
         # The same run of bits in each lane, most often at an end or across one.
         run = int(rng.choice([1, 2, 4]))
-        low = rng.choice([0, -(run // 2), -run, rng.integers(width)])
+        low = rng.choice([0, -(run // 2), -run, int(rng.integers(width))])
         lanes, columns = _BITS // run, low + np.arange(run)
     elif pattern < 0.22:
         # The lowest bit has no carry, so it shows relations at longer lags.
