@@ -76,7 +76,7 @@ class _DataPlan(WordPlan):
 
     def review(self, findings: list[Finding]) -> list[Finding]:
         findings = super().review(findings)
-        if self.bits > _SAMPLED_BITS:
+        if self._sample_bits() > _SAMPLED_BITS:
             return findings
         return [
             dataclasses.replace(each, message=f"{each.message} ({chance(each.p_value)})")
@@ -98,9 +98,9 @@ class _DataPlan(WordPlan):
         details = conclusion.details | {"input": described}
         # Other codings fill out their words with noise.
         plain = self.coding.grid is None and self.coding.span is None
-        if plain and (figures := source_figures(head.words, self.bits)):
+        if plain and (figures := source_figures(head.words, self.bits, self._sample_bits())):
             details["entropy"] = figures
-            if self.bits <= _SAMPLED_BITS:
+            if self._sample_bits() <= _SAMPLED_BITS:
                 described["remarks"].append(describe_source(figures))
         failed = any(finding.verdict == "fail" for finding in findings)
         mistake = format_mistake(head.outputs, head.words, self.bits, stated) if failed else ""
@@ -115,6 +115,13 @@ class _DataPlan(WordPlan):
 
     def close(self) -> None:
         self.source.close()
+
+    def _sample_bits(self) -> int:
+        """The width of the outputs as they were written, before the reader packed any in words."""
+        described = self.source.describe()
+        if not any("were packed" in remark for remark in described["remarks"]):
+            return self.bits
+        return 8 if described["format"] in ("hex", "base64") else 1
 
     def _more(self) -> bool:
         return bool(self.unread.size or self.source.read(1).size)

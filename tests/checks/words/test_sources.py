@@ -49,8 +49,13 @@ def test_the_markov_estimate_is_that_of_the_likeliest_run(rise, fall):
 
 def test_a_sound_source_is_told_its_p_values():
     bits = sound(2**15, bits=1)
-    (found,) = audited(bits, checks=["bit-frequency"]).findings
-    assert f"p = {stats.binomtest(int(bits.sum()), bits.size).pvalue:.2g}" in found.message
+    result = audited(bits, checks=["bit-frequency"])
+    ones = bits.reshape(-1, 32).sum(axis=0)
+    p_value = 32 * min(stats.binomtest(int(k), 2**10).pvalue for k in ones)
+    assert f"p = {p_value:.2g}" in result.findings[0].message
+    figures = result.details["entropy"]
+    assert (figures["samples"], figures["sample_bits"]) == (2**15, 1)
+    assert figures["markov"] == markov(bits.astype(np.uint8))
 
 
 def test_a_biased_source_fails_with_its_figures():

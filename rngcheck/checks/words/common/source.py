@@ -14,16 +14,17 @@ _SAMPLES = 2**20
 _LEAST = 1000
 
 
-def source_figures(words: np.ndarray, bits: int) -> dict[str, Any]:
+def source_figures(words: np.ndarray, bits: int, sample_bits: int) -> dict[str, Any]:
     """The share of ones and the entropy of the first samples, or nothing if they are too few.
 
     A sample is an output of up to 8 bits, or else a byte of one, the highest first. The low bits
-    that fill no byte are left out.
+    that fill no byte are left out. A word may hold several samples.
     """
-    width = min(bits, 8)
+    width = min(sample_bits, 8)
     lows = range(bits - width, -1, -width)
     words = words[: _SAMPLES // len(lows)]
-    samples = np.stack([(words >> low).astype(np.uint8) for low in lows], axis=1).reshape(-1, 1)
+    parts = [(words >> low).astype(np.uint8) & 2**width - 1 for low in lows]
+    samples = np.stack(parts, axis=1).reshape(-1, 1)
     if samples.size < _LEAST:
         return {}
     counts = np.bincount(samples.ravel())
