@@ -31,6 +31,7 @@ class Twins(WordCheck):
     differences of their outer words are still uniform, so each bit of their XOR, and each pair of
     bits, is binomial, and any two of their bytes collide as in `collisions`. This sees generators
     with a state of up to about 64 bits, and judges runs of six 16-bit outputs as a whole.
+    It is a note: few simulations compare the places where a word comes up twice.
     """
 
     name = "twins"
@@ -66,7 +67,7 @@ class Twins(WordCheck):
         evidence = strongest([self._agreement(first ^ second), spread])
         fine = f"the neighbours of {len(first):,} pairs of equal words are unrelated"
         hint = "Is the state little larger than a word?"
-        return self.weigh(evidence, threshold, fine=fine, hint=hint)
+        return self.weigh(evidence, threshold, fine=fine, hint=hint, severity="note")
 
     def _agreement(self, xors: np.ndarray) -> Evidence:
         """Test each bit of the XORs, and each pair of bits."""

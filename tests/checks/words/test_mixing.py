@@ -67,7 +67,7 @@ def test_twins_show_a_state_that_is_little_larger_than_a_word():
         return rotated(x * 0x5DEECE66D % 2**36, 17, 36)
 
     found = finding("twins", iterate(step, 12345, lambda x: x % 2**20, 2**16, bits=20))
-    assert found.verdict == "fail"
+    assert found.verdict == "note"
 
 
 def test_twins_are_counted_exactly():
