@@ -17,6 +17,11 @@ def test_exact_draws_never_fail_and_the_stated_error_never_passes(seed, tmp_path
     assert true_verdicts.examine(case, tmp_path)[1] == "", str(case)
 
 
+@pytest.mark.parametrize("seed", [1843, 3012, 3607])
+def test_half_precision_that_overflows_underflows_or_leaves_two_values(seed, tmp_path):
+    assert true_verdicts.examine(random_case(seed), tmp_path)[1] == ""
+
+
 def test_the_property_can_fail(tmp_path, monkeypatch):
     case = next(
         case

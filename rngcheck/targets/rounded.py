@@ -74,7 +74,7 @@ class Rounded:
             return self.error(x)
         if self.law.whole and self.law.atoms is None:
             return self.reach(x)
-        gap = self.cuts(x) - x
+        gap = np.maximum(self.cuts(x) - x, 0.0)
         reach = np.maximum(self.reach(x), self.reach(x + 2 * gap))
         return np.where(reach < gap, 0.0, reach + gap)
 

@@ -30,7 +30,9 @@ class Rarity(DrawCheck):
     def __init__(self, context: DrawContext) -> None:
         super().__init__(context)
         self.law: TableLaw = context.setting.target
-        if context.setting.tolerance or context.grid.tolerance(self.law.atoms).any():
+        grid, atoms = context.grid, self.law.atoms
+        blurred = grid.tolerance(atoms).any() or abs(atoms).max() > grid.rounded.largest
+        if context.setting.tolerance or blurred:
             raise Skip("a tolerance or rounding excuses the chances of single values")
         self.cuts = self.law.atoms[:-1] / 2 + self.law.atoms[1:] / 2
 

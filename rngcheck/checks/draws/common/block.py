@@ -112,7 +112,8 @@ class DrawBlock:
 
     def _centred(self, table: np.ndarray) -> Scores:
         share = self.histogram / self.size
-        table = table - share @ table
+        # Where every draw has the same score, the mean's rounding would be a perfect correlation.
+        table = (table - share @ table) * (np.ptp(table[share > 0]) > 1e-9)
         series = table.astype(np.float32).take(self.codes)
         variance, largest = float(share @ table**2), float(abs(table[share > 0]).max())
         return Scores(series, variance, largest, variance_proxy(table, share))
