@@ -126,13 +126,15 @@ class Rounded:
             near, around = (self._mass(centres, factor * radius) for factor in (1, 3))
             atoms = self._mass(centres, 2 * FLOAT64.spacing(centres)) > 0.9999 * near
             atoms &= self.law.density(np.array([self.law.centre])) is None
+            # Of a pile-up, only what would be stored as one number is beyond telling.
+            same = np.where(centres == 0, near, self._mass(centres, self.precision.ulp(centres)))
         # A smooth density would put twice the mass of the inner third into the outer two.
         found: list[Lump] = []
         for i in np.flatnonzero((near > 2 * (around - near)) & (near > 1e-6)):
             centre, reach = float(centres[i]), float(printed[i]) * (1 + self.precision.printed)
             start, stop = centre - reach, centre + reach
             if all(stop < other.start or start > other.stop for other in found):
-                found.append(Lump(centre, start, stop, float(near[i]), bool(atoms[i])))
+                found.append(Lump(centre, start, stop, float(same[i]), bool(atoms[i])))
         return found + self._overflows()
 
     def _overflows(self) -> list[Lump]:
