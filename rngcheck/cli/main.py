@@ -11,6 +11,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from rngcheck.cli.audit import audit
+from rngcheck.cli.groups import GroupedOptions
 from rngcheck.cli.listing import listing
 from rngcheck.cli.plan import plan
 from rngcheck.cli.report import report
@@ -26,7 +27,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-app.command()(audit)
+app.command(cls=GroupedOptions)(audit)
 app.command()(report)
 app.command()(stream)
 app.command()(plan)

@@ -137,6 +137,16 @@ class Rounded:
                 found.append(Lump(centre, start, stop, float(same[i]), bool(atoms[i])))
         return found + self._overflows()
 
+    def overflow(self, sign: int) -> float:
+        """The mass beyond the type's range on one side.
+
+        A CDF's own terms may overflow in float64, so there a tail is also taken as a power.
+        """
+        points = sign * self.largest ** np.array([0.2, 0.4, 1])
+        near, far, last = self.law.tails(points.clip(max=self.law.reach))[sign > 0]
+        as_a_power = far * (far / near) ** 3 if far > 0 and self.precision.type == FLOAT64 else 0.0
+        return float(max(last, as_a_power))
+
     def _overflows(self) -> list[Lump]:
         largest = self.largest
         last = largest - 2 * float(self.error(np.array(largest)))

@@ -135,17 +135,11 @@ class EdgeUniforms(FeedingCheck):
         return ""
 
     def _overflows(self, bits: int, outcome: Outcome) -> bool:
-        """Whether it is an infinity no commoner than the law's values beyond the type's range.
-
-        A CDF's own terms may overflow out there, so each tail is extrapolated as a power.
-        """
-        if outcome.values is None or not self._fault(outcome).endswith("inf"):
+        """Whether it is an infinity no commoner than the law's values beyond the type's range."""
+        if outcome.values is None or not (fault := self._fault(outcome)).endswith("inf"):
             return False
-        grid = self.context.grid
-        x = (grid.precision.largest ** np.array([0.2, 0.4])).clip(max=grid.law.reach)
-        negative = self._fault(outcome).endswith("-inf")
-        near, far = grid.law.tails(-x)[0] if negative else grid.law.tails(x)[1]
-        return bool(far > 0 and 2.0**-bits <= _SEARCH_STEP * far * (far / near) ** 3)
+        sign = -1 if fault.endswith("-inf") else 1
+        return 2.0**-bits <= _SEARCH_STEP * self.context.grid.rounded.overflow(sign)
 
     def _bits(self, feeder: Feeder, probe: _Probe) -> int:
         """The fewest leading bits of the edge that are enough to bring the fault about."""

@@ -10,7 +10,6 @@ from rngcheck.checks.tally import First, Tally
 from rngcheck.core.records import Finding
 from rngcheck.core.support import Interval
 from rngcheck.core.wording import number
-from rngcheck.numerics.precision import FLOAT64
 from rngcheck.targets.grid import Grid
 from rngcheck.targets.verified import ruled_out
 
@@ -69,7 +68,7 @@ def impossible(
     start, stop = np.searchsorted(x, [-np.inf, np.inf], side="right")[0], np.searchsorted(x, np.inf)
     faults = {} if stated is None else {f"outside the support {stated}": stated.outside(ordered)}
     if start or stop < x.size:
-        below, above = (_beyond(grid, sign) for sign in (-1, 1))
+        below, above = (grid.rounded.overflow(sign) for sign in (-1, 1))
         faults["infinite"] = np.concatenate(
             [x[: start * int(not below > 1e-18)], x[stop:][: x.size * int(not above > 1e-18)]]
         )
@@ -88,17 +87,6 @@ def impossible(
     if law.discrete and stop > start:
         faults |= _off_the_lattice(ordered[start:stop], grid)
     return {kind: values for kind, values in faults.items() if values.size}
-
-
-def _beyond(grid: Grid, sign: int) -> float:
-    """The mass that overflows on one side.
-
-    A CDF's own terms may overflow in double precision, so there its tail is also taken as a power.
-    """
-    points = sign * grid.rounded.largest ** np.array([0.2, 0.4, 1])
-    near, far, last = grid.law.tails(points.clip(max=grid.law.reach))[sign > 0]
-    as_a_power = far * (far / near) ** 3 if far > 0 and grid.precision.type == FLOAT64 else 0.0
-    return float(max(last, as_a_power))
 
 
 def _exactly(bound: float) -> str:
