@@ -6,7 +6,7 @@ from rngcheck import targets
 from rngcheck.targets.inverse import inverse
 
 
-@pytest.mark.parametrize("law", [stats.norm(), stats.gamma(0.1), stats.pareto(0.5)], ids=str)
+@pytest.mark.parametrize("law", [stats.norm(), stats.gamma(0.1), stats.pareto(0.5)])
 def test_a_draw_is_the_quantile_of_its_uniform(law):
     table = inverse(targets.as_target(law))
     draws, uniforms = (
