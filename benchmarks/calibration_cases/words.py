@@ -24,7 +24,7 @@ def floats(seed):
 
 def narrow(seed):
     """Words so narrow that many come up twice."""
-    data = Input(np.random.default_rng(seed).integers(2**17, size=WORDS))
+    data = Input(np.random.default_rng(seed).integers(2**17, size=2 * WORDS))
     options = Options(battery="quick", seed=seed, checks=("twins",))
     return run_subject(WordDataSubject(name="17 bits", input=data, options=options))
 
