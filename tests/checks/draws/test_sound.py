@@ -155,7 +155,7 @@ def test_text_in_two_forms_has_the_precision_of_the_coarser(tmp_path):
 
 def test_an_overflow_is_possible_where_the_cdf_itself_overflows():
     x = np.append(np.random.default_rng(0).f(1.2, 0.04, 1000), np.inf)
-    assert audited(x, "f(1.2, 0.04)", checks=["support"]).verdict == "pass"
+    assert audited(x, "f(1.2, 0.04)", checks=["support"]).findings[0].verdict == "pass"
 
 
 def test_too_few_digits_give_no_verdict(tmp_path):
