@@ -135,7 +135,7 @@ class Rounded:
             start, stop = centre - reach, centre + reach
             if all(stop < other.start or start > other.stop for other in found):
                 found.append(Lump(centre, start, stop, float(same[i]), bool(atoms[i])))
-        return found + self._overflows()
+        return found + self._overflows(x, below)
 
     def overflow(self, sign: int) -> float:
         """The mass beyond the type's range on one side.
@@ -147,11 +147,14 @@ class Rounded:
         as_a_power = far * (far / near) ** 3 if far > 0 and self.precision.type == FLOAT64 else 0.0
         return float(max(last, as_a_power))
 
-    def _overflows(self) -> list[Lump]:
+    def _overflows(self, x: np.ndarray, cdf: np.ndarray) -> list[Lump]:
         largest = self.largest
         last = largest - 2 * float(self.error(np.array(largest)))
         below, above = self.law.tails(np.array([-largest, largest]))
-        sides = Lump(-np.inf, -np.inf, -last, below[0]), Lump(np.inf, last, np.inf, above[1])
+        # A CDF that is integrated numerically may give anything that far out.
+        lower = min(below[0], cdf[x >= -largest].min(initial=1.0))
+        upper = min(above[1], 1 - cdf[x <= largest].max(initial=0.0))
+        sides = Lump(-np.inf, -np.inf, -last, lower), Lump(np.inf, last, np.inf, upper)
         return [side for side in sides if side.mass > 1e-6]
 
     def _mass(self, centres: np.ndarray, radius: np.ndarray) -> np.ndarray:

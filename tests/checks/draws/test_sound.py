@@ -158,6 +158,11 @@ def test_an_overflow_is_possible_where_the_cdf_itself_overflows():
     assert audited(x, "f(1.2, 0.04)", checks=["support"]).findings[0].verdict == "pass"
 
 
+@pytest.mark.parametrize("law", ["jf_skew_t(8, 4)", "norminvgauss(1.2, 0.5)"])
+def test_a_cdf_that_fails_far_out_is_no_overflow(law):
+    assert audited(f"scipy.{law}", draws=2000).verdict == "pass"
+
+
 def test_too_few_digits_give_no_verdict(tmp_path):
     x = np.random.default_rng(0).random(1000)
     result = audited(printed(tmp_path, x, "{:.0f}".format), "uniform()")
