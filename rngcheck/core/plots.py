@@ -20,7 +20,8 @@ class Layer:
     band                 the area between y and y2, along x
     span                 the range x[0] to x[1], over the full height
     hline, vline         a rule at each y, or at each x
-    image                y holds the cells row by row from the top; x is (rows, columns)
+    image                y holds the cells row by row from the top; x is (rows, columns);
+                         y2 may hold the values at its left, right, top and bottom edges
 
     A value that is not finite is None and leaves a gap.
     """

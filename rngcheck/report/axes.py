@@ -17,14 +17,17 @@ _ZERO_ROOM = 0.12
 
 
 class LinearAxis:
-    """Spans `values`, leaving `margin` of its length free at each end."""
+    """Spans `values`, leaving `margin` of its length free at each end.
 
-    def __init__(self, values: np.ndarray, margin: float) -> None:
+    Whole numbers get whole ticks, unless `whole` is false.
+    """
+
+    def __init__(self, values: np.ndarray, margin: float, whole: bool = True) -> None:
         low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 1.0)
         if low == high:
             low, high = (min(low, 0.0), max(high, 0.0)) if low else (-1.0, 1.0)
         self._low, self._high, self._margin = low, high, margin
-        self._whole = bool(values.size and (values == np.floor(values)).all())
+        self._whole = bool(whole and values.size and (values == np.floor(values)).all())
         span = Fraction(high) - Fraction(low)
         power = math.floor(math.log10(span.numerator) - math.log10(span.denominator))
         self._unit, self._scientific = Fraction(10) ** power, not -3 <= power < 5

@@ -10,7 +10,7 @@ from typing import Any
 
 from rngcheck.core.records import Finding, SubjectResult
 from rngcheck.report.saved import plain
-from rngcheck.report.summary import shown
+from rngcheck.report.summary import shown, what_was_read
 
 MOST_ROWS = 200
 
@@ -23,6 +23,13 @@ _NAMES = {
     "ess_tail": "effective size, tails",
     "rhat": "R-hat",
     "r_hat": "R-hat",
+    "moving": "share of steps that move",
+    "forgotten": "share of the start forgotten",
+    "given": "each step is given",
+    "length": "draws in each",
+    "shannon": "entropy, bits a sample",
+    "most_common_value": "min-entropy, by the most common value",
+    "markov": "min-entropy, by a Markov chain",
 }
 _WAYS = {
     "numpy": "a NumPy Generator",
@@ -34,6 +41,8 @@ _WAYS = {
 }
 _ROUGH = re.compile(r"(?:^|_)(?:error|bias|limit|detectable|p_value|threshold)(?:_|$)")
 """The names of figures that are bounds, of which two digits say all."""
+_POWER = re.compile("detectable|^probability_error$|^bias_in_standard_errors$")
+"""What a pass could have seen. It says so in words; beside a failure it reads as its size."""
 
 
 @dataclass(frozen=True)
@@ -48,10 +57,12 @@ def facts(holder: Finding | SubjectResult) -> list[tuple[str, str]]:
     """The details that have no place of their own on the page, each with its name."""
     items = {key: value for key, value in _details(holder).items() if not _records(value)}
     if isinstance(holder, SubjectResult):
-        if isinstance(items.get("mcmc"), dict):
-            items |= {key: value for key, value in items.pop("mcmc").items() if key != "subject"}
-        if holder.sensitivity:  # which says them in words
-            items = {key: value for key, value in items.items() if "detectable" not in key}
+        if "entropy" in what_was_read(holder):  # which says it in words
+            items.pop("entropy", None)
+        for group in ("mcmc", "entropy"):
+            if isinstance(items.get(group), dict):
+                items |= {key: value for key, value in items.pop(group).items() if key != "subject"}
+        items = {key: value for key, value in items.items() if not _POWER.search(key)}
     digits = _digits([value for key, value in items.items() if not _ROUGH.search(key)])
     return [(_name(key), _shown(key, value, digits)) for key, value in items.items()]
 

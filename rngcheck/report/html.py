@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from rngcheck.core.wording import number, plural
 from rngcheck.report import summary
 from rngcheck.report.baseline import compare
 from rngcheck.report.details import facts, tables
+from rngcheck.report.evidence import badged
 from rngcheck.report.grid import arrange
 from rngcheck.report.saved import finite
 from rngcheck.report.text import printable, printable_lines
@@ -27,8 +29,8 @@ if TYPE_CHECKING:
 MOST_FULLY_PLOTTED = 50
 """Failed subjects after this many get their first plot only, so that the page still opens."""
 
-
 _GLANCE = 3
+_P_VALUE = re.compile(r"(\(p [=<] [\d.e-]+\))")
 
 
 @dataclass(frozen=True)
@@ -36,8 +38,8 @@ class Figure:
     """`badge` is its finding's verdict, if that is a failure or a note which this plot shows."""
 
     finding: Finding
-    drawing: Drawing
     badge: str
+    drawing: Drawing
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class Entry:
     def evidence(self) -> Figure | None:
         """The plot that sums up a subject that did not pass. A sound check's would mislead."""
         doubts = [each for each in self.subject.findings if each.details.get("doubt")]
-        causes = self.subject.failures or doubts
+        causes = self.subject.failures or doubts + summary.having(self.subject, "skipped")
         return next((each for each in self.figures if each.finding in causes), None)
 
 
@@ -91,23 +93,17 @@ def _render(name: str, result: AuditRecord, baseline: AuditRecord | None, standa
 
 
 def _entry(index: int, subject: SubjectResult, rank: int) -> Entry:
-    sources: dict[Plot, Finding] = {}  # checks that share a plot show it once
+    sources: dict[Plot, tuple[Finding, str]] = {}  # checks that share a plot show it once
     for finding in summary.in_order(subject):
-        for plot in sorted(finding.plots, key=_marks_no_fault):
-            sources.setdefault(plot, finding)
+        for plot, badge in badged(finding):
+            sources.setdefault(plot, (finding, badge))
     plots = list(sources)
     if subject.verdict == "pass":
         plots = [plot for plot in plots if plot.overview][:1]
     shown = plots if rank < MOST_FULLY_PLOTTED else plots[:1]
-    figures = [Figure(sources[plot], _draw(plot), _badge(sources[plot], plot)) for plot in shown]
+    figures = [Figure(*sources[plot], _draw(plot)) for plot in shown]
     status, notes = summary.status(subject), summary.having(subject, "note")
     return Entry(index, subject, status, notes, figures, len(plots) - len(shown))
-
-
-def _badge(finding: Finding, plot: Plot) -> str:
-    """Where some of a finding's plots mark its fault, the others do not show it."""
-    shows = not _marks_no_fault(plot) or all(map(_marks_no_fault, finding.plots))
-    return finding.verdict if shows and finding.verdict in ("fail", "note") else ""
 
 
 def _glance(entries: list[Entry]) -> list[tuple[Entry, Figure]]:
@@ -134,10 +130,6 @@ def _levels(figure: Figure) -> int:
     return len({round(y / top, 2) for y in heights})
 
 
-def _marks_no_fault(plot: Plot) -> bool:
-    return all(layer.role != "fault" for layer in plot.layers)
-
-
 def _draw(plot: Plot) -> Drawing:
     from rngcheck.report.svg import draw  # Matplotlib is loaded only if there is a plot
 
@@ -155,6 +147,13 @@ def _grouped(pairs: Iterable[tuple[str, Entry]]) -> list[tuple[str, list[Entry]]
 def _statistic(value: float | None) -> str:
     known = finite(value)
     return "" if known is None else f"{known:.3g}" if abs(known) < 100 else number(known)
+
+
+def _prose(text: str) -> Markup:
+    """A sentence in which no line ends inside a p-value."""
+    parts = _P_VALUE.split(printable(summary.sentence(text)))
+    unbroken = Markup('<span class="unbroken">{}</span>')
+    return Markup().join(unbroken.format(x) if i % 2 else x for i, x in enumerate(parts))
 
 
 def _finalize(value: Any) -> Any:
@@ -179,7 +178,7 @@ def _environment() -> jinja2.Environment:
     }
     environment.filters |= {
         "lines": printable_lines,
-        "sentence": summary.sentence,
+        "sentence": _prose,
         "statistic": _statistic,
     }
     return environment

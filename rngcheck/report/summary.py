@@ -95,10 +95,10 @@ def failures(subject: SubjectResult) -> list[Finding]:
     return sorted(subject.failures, key=lambda finding: finding.message not in subject.diagnosis)
 
 
-def leading(subject: SubjectResult) -> list[Finding]:
-    """The first three failures, less any that the very first quotes."""
-    first, *rest = failures(subject)
-    return [first, *(finding for finding in rest if finding.message not in first.message)][:3]
+def distinct(subject: SubjectResult) -> list[Finding]:
+    """The failures, less any that the first one quotes."""
+    found = failures(subject)
+    return found[:1] + [each for each in found[1:] if each.message not in found[0].message]
 
 
 def in_order(subject: SubjectResult) -> list[Finding]:
@@ -131,7 +131,7 @@ def what_was_read(subject: SubjectResult) -> str:
 
 def sentence(text: str) -> str:
     """Add a full stop, and a capital unless the text begins with a name such as `f` or `x[n]`."""
-    if re.match("(a|[a-z]{2,}),? ", text):
+    if re.match("(?!rngcheck)(a|[a-z]{2,}),? ", text):
         text = text[0].upper() + text[1:]
     return text if not text or text.endswith((".", "?", "!")) else f"{text}."
 

@@ -74,6 +74,9 @@ def draw(plot: Plot) -> Drawing:
 
 def _axes(plot: Plot, image: np.ndarray | None) -> tuple[marks.Axis, marks.Axis]:
     if image is not None:
+        ends = marks.floats(next(layer.y2 for layer in plot.layers if layer.mark == "image"))
+        if ends.size == 4 and np.isfinite(ends).all():
+            return LinearAxis(ends[:2], 0, whole=False), LinearAxis(ends[2:], 0, whole=False)
         rows, columns = (LinearAxis(np.array([0.0, n - 1]), 0.5 / n) for n in image.shape)
         return columns, rows
     layers = [layer for layer in plot.layers if layer.mark != "image"]

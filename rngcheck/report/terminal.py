@@ -6,7 +6,7 @@ import os
 import shutil
 import sys
 import textwrap
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, TextIO
 
@@ -58,7 +58,7 @@ def render_text(result: AuditRecord) -> str:
 
 def failure_text(subject: SubjectResult) -> str:
     """What is wrong with a subject, ending with the command that repeats it."""
-    return _joined(_subject(subject, summary.failures(subject) + _notes(subject), in_full=False))
+    return _joined(_subject(subject, summary.distinct(subject) + _notes(subject), in_full=False))
 
 
 def print_summary(
@@ -111,8 +111,8 @@ def _audit(result: AuditRecord, quiet: bool, baseline: AuditRecord | None) -> It
     if len(result.subjects) <= IN_FULL and not quiet:
         for subject in subjects:
             # Failures come last, next to the command that repeats them.
-            findings = sorted(subject.findings, key=lambda f: f in subject.failures)
-            yield from _subject(subject, findings, in_full=True)
+            rest = [finding for finding in subject.findings if finding not in subject.failures]
+            yield from _subject(subject, rest + summary.distinct(subject), in_full=True)
             yield Line()
     else:
         yield from _many(subjects)
@@ -147,7 +147,7 @@ def _many(subjects: Sequence[SubjectResult]) -> Iterator[Line]:
     for subject in sorted(subjects, key=summary.urgency, reverse=True):
         if summary.status(subject) != "pass":
             most = 1 if subject.as_expected else 3
-            yield from _subject(subject, summary.failures(subject)[:most], in_full=False)
+            yield from _subject(subject, summary.distinct(subject)[:most], in_full=False)
             yield Line()
 
 
@@ -166,11 +166,23 @@ def _subject(subject: SubjectResult, findings: Sequence[Finding], in_full: bool)
     if read := summary.what_was_read(subject):
         yield Line("  read: ", read)
     width = max((len(finding.check) for finding in findings), default=0)
+    skips = defaultdict(list)  # those with one reason share a line
+    for finding in summary.having(subject, "skipped"):
+        skips[finding.message].append(finding.check)
     for finding in findings:
+        if finding.verdict == "skipped" and len(alike := skips[finding.message]) > 1:
+            if finding.check == alike[0]:
+                checks = plural(len(alike), "check")
+                yield Line(
+                    f"  skip  {checks:<{width}}  ", f"{finding.message} ({', '.join(alike)})"
+                )
+            continue
         label = finding.verdict[:4]
         if status == "fail" and finding in subject.failures:
             label = "FAIL"
-        yield Line(f"  {label}  {finding.check:<{width}}  ", finding.message)
+        said_below = label == "skip" and finding.message in summary.remark(subject)
+        message = "see below" if said_below else finding.message
+        yield Line(f"  {label}  {finding.check:<{width}}  ", message)
         if in_full or status != "expected":
             yield from _traceback(finding)
     if others := [f.check for f in subject.failures if f not in findings]:

@@ -4,7 +4,9 @@ from html.parser import HTMLParser
 import pytest
 from example_results import HOSTILE, audit, finding, mixed, plots, saying, subject
 
+from rngcheck.core.plots import Plot, layer
 from rngcheck.report import html
+from rngcheck.report.evidence import badged
 from rngcheck.report.grid import ALONE, arrange
 from rngcheck.report.html import render_html, render_notebook
 from rngcheck.report.text import printable
@@ -137,6 +139,33 @@ def test_only_the_plot_that_shows_the_fault_has_its_badge():
     assert badged == {"CDF difference": True, "Histogram": False}
 
 
+def test_what_leaves_the_band_of_a_failure_is_marked_and_leads():
+    band = layer("band", "expected", "chance", [0, 3], [-1, -1], [1, 1])
+    strays = Plot("Strays", "x", "y", (band, layer("points", "seen", "", [0, 1, 2], [0, 5, -2])))
+    bitmap = plots()[-1]
+    (first, badge), second = badged(finding("bits", "fail", plots=(bitmap, strays)))
+    assert (first.layers[-1].role, first.layers[-1].y, badge) == ("fault", (None, 5, -2), "fail")
+    assert second == (bitmap, "")
+    assert list(badged(finding("bits", plots=(strays,)))) == [(strays, "")]
+
+
+def test_of_plots_that_mark_nothing_only_the_first_has_the_badge():
+    unmarked = finding("map", "fail", plots=plots()[-2:])
+    assert [badge for _, badge in badged(unmarked)] == ["fail", ""]
+
+
+def test_a_failure_shows_no_figure_of_power_and_no_raw_key():
+    details = {"probability_error": 0.028, "detectable_bias": 0.1, "entropy": {"markov": 7.5}}
+    text = Page(render_html(audit(subject(verdict="fail", details=details)))).text
+    assert "Probability error" not in text and "Detectable" not in text
+    assert "Min-entropy, by a Markov chain 7.5" in text
+
+
+def test_no_line_ends_inside_a_p_value():
+    failed = subject(verdict="fail", diagnosis="a < b (p < 1e-300). Why?")
+    assert 'A &lt; b <span class="unbroken">(p &lt; 1e-300)</span>.' in render_html(audit(failed))
+
+
 def test_a_sound_checks_plot_is_no_evidence_of_a_failure():
     findings = (finding("ks", plots=plots()[:1]), finding("tails", "fail"))
     top = render_html(audit(subject(verdict="fail", findings=findings))).partition("<h2>Subject")[0]
@@ -144,7 +173,7 @@ def test_a_sound_checks_plot_is_no_evidence_of_a_failure():
 
 
 def test_numbers_have_the_digits_that_they_need():
-    details = {"detectable_cdf_error": 0.00219027, "rate": 0.12345678, "rng": "jax"}
+    details = {"measured_cdf_error": 0.00219027, "rate": 0.12345678, "rng": "jax"}
     close = finding("cells", "fail", details={"range": [0.699912345, 0.699934567]})
     text = Page(
         render_html(audit(subject(verdict="fail", details=details, findings=(close,))))
@@ -172,13 +201,13 @@ def test_records_are_a_table_that_keeps_its_failures():
 
 
 def test_the_plot_of_a_doubt_stands_beside_no_verdict():
-    mixing = finding("mixing", "skipped", plots=plots()[:1], details={"doubt": "not mixed"})
+    mixing = finding("mixing", "skipped", plots=plots()[:1])
     details = {"mcmc": {"subject": "chains", "chains": 4, "length": 4000}}
     source = render_html(
         audit(subject(verdict="inconclusive", findings=(mixing,), details=details))
     )
     assert Page(source.partition("<h2>Subject")[0]).plots() == ["Histogram"]
-    assert "Chains 4 Length 4,000" in Page(source).text
+    assert "Chains 4 Draws in each 4,000" in Page(source).text
 
 
 def test_a_failure_that_the_first_one_quotes_is_not_said_twice():

@@ -73,6 +73,16 @@ def test_the_failure_that_the_diagnosis_quotes_comes_first_and_is_said_once():
     assert "also failed: c\n  the generator is at fault. Try another.\n" in text
 
 
+def test_one_subject_says_each_thing_once():
+    skips = tuple(finding(check, "skipped") for check in ("gaps", "runs"))
+    failures = finding("explore", "fail", message="at a = 6: ks is off"), finding("ks", "fail")
+    text = render_text(audit(subject(verdict="fail", findings=skips + failures, diagnosis="")))
+    assert "skip  2 checks" in text and "too few draws (gaps, runs)" in text
+    assert text.count("ks is off") == text.count("too few draws") == 1
+    unsure = subject(verdict="inconclusive", diagnosis="too few draws.")
+    assert render_text(audit(unsure)).lower().count("too few draws") == 1
+
+
 def test_a_note_is_a_failure_under_strict():
     noted = subject(verdict="fail", strict=True, findings=(finding("bits", "note"),))
     assert failure_text(noted).count("bits is off") == 1
