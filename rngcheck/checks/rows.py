@@ -73,7 +73,7 @@ def set_aside(findings: list[Finding], cause: str, effects: Collection[str]) -> 
     failed = next((f for f in findings if f.check == cause and f.verdict == "fail"), None)
     if failed is None:
         return findings
-    message = f"the fault that {cause} found is enough to fail this too. Mend that first"
+    message = f"not judged: the fault that {cause} found can fail it too"
     return [
         replace(f, verdict="skipped", message=message, p_value=None, threshold=None, plots=())
         if f.check in effects and f.verdict == "fail"

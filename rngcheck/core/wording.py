@@ -46,6 +46,27 @@ def percent(share: float) -> str:
     return f"{value:,.0f}%" if abs(value) >= 9.95 else f"{value:.2g}%"
 
 
+def moment(degree: int, mean: float) -> str:
+    """The size of a fault, from the mean of the normal scores' orthonormal polynomial of a degree.
+
+    It is that of the normal law with the same ranks. Ranks cannot measure a large fault.
+    """
+    small = max(-0.25, min(mean, 0.25))
+    size = f"{abs(small) * math.factorial(degree) ** 0.5:.2g}"
+    sizes = (
+        f"{size} standard deviations",
+        percent(abs((1 + small * 2**0.5) ** 0.5 - 1)),
+        f"{size} in skewness",
+        f"{size} in kurtosis",
+    )
+    return f"by about {sizes[degree - 1]}" + " or more" * bool(small != mean)
+
+
+def chi_squared(statistic: float, freedom: int) -> str:
+    """`chi-square is 383 on 15 degrees of freedom`"""
+    return f"chi-square is {count(statistic)} on {plural(freedom, 'degree')} of freedom"
+
+
 def at_least(x: float) -> str:
     """A positive bound with two digits, rounded up so that it still holds."""
     unit = 10.0 ** (math.floor(math.log10(x)) - 1)

@@ -110,6 +110,6 @@ class Inclusion(ArrangementCheck):
         context = self.context
         layers = (
             layer("steps", "seen", "seen", context.edges + context.start - 0.5, chances),
-            layer("hline", "expected", "k / n", y=[context.k / context.n]),
+            layer("hline", "expected", "expected", y=[context.k / context.n]),
         )
         return Plot("How often each item is chosen", "item", "chance", layers, overview=True)

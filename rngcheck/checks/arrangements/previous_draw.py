@@ -62,8 +62,8 @@ class PreviousDraw(Counted):
             raise Skip("too few of the draws are valid")
         near, far = tally["near"] / tally["pairs"], tally["far"] / tally["pairs"]
         means = (
-            f"the {self.noun} average {number(near, abs(near - far))}, "
-            f"against {number(far, abs(near - far))} with a distant draw"
+            f"a draw has {number(near, abs(near - far))} {self.noun} on average, "
+            f"and {number(far, abs(near - far))} with a distant one"
         )
         return self.decide(
             _any_law(tally), threshold, fine=means, fault=means, hint=_HINT, statistic=near

@@ -66,8 +66,8 @@ class StatedInclusion(WeightedCheck):
         if p_value <= threshold and self.fits_better(seen, self._successive(draws), expected):
             bug = (
                 "The draws fit the other meaning of weights, in which items are drawn one at a "
-                "time in proportion to them. That includes the likeliest too seldom. If it is "
-                "meant, give weights=; if not, use systematic or Sampford sampling."
+                "time in proportion to them. That chooses the likeliest items too seldom. If it "
+                "is meant, give weights=; if not, use systematic or Sampford sampling."
             )
         margin = item_margin(self.context.target, threshold / len(tests))
         return self.decide(

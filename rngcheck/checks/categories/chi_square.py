@@ -7,7 +7,7 @@ import numpy as np
 from rngcheck.checks.categories.common.kinds import CensusCheck
 from rngcheck.checks.draws.common.census import Census
 from rngcheck.core.records import Finding
-from rngcheck.core.wording import count
+from rngcheck.core.wording import chi_squared
 from rngcheck.numerics.bounds import bonferroni
 from rngcheck.numerics.multinomial import fit_by_scale, worst_fit
 
@@ -33,7 +33,7 @@ class ChiSquare(CensusCheck):
         slack = np.pad(census.law.relative_error * np.minimum(rest, 1 - rest) + census.slack, 1)
         fits = fit_by_scale(counts, masses, self.context.setting.rng(1), slack=slack)
         p_value, fit = worst_fit(fits)
-        sums = f"chi-square is {count(fit.statistic)} on {fit.freedom:,} degrees of freedom"
+        sums = chi_squared(fit.statistic, fit.freedom)
         manner = "are too even" if fit.even else "do not fit"
         fault = f"the counts in {fit.cells:,} groups of {nouns} {manner}: {sums}"
         if tolerance := self.context.setting.tolerance:

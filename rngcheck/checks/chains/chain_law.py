@@ -72,8 +72,8 @@ class ChainLaw(Check):
             threshold,
             fine=f"the chains spend the right share of their time in each of {tests:,} ranges",
             fault=(
-                f"{scales[at].name} is {worst.where} in a share of {worst.seen:.3g} of the draws, "
-                f"where the target has {worst.expected:.3g}, counting them as "
+                f"{scales[at].name} is {worst.where} in {100 * worst.seen:.3g}% of the draws, "
+                f"where the target has {100 * worst.expected:.3g}%; the draws count as "
                 f"{count(round(worst.range_size))} independent ones"
             ),
             hint=worst.shape,
@@ -152,6 +152,6 @@ def _plot(name: str, found: Compared, deviance: float) -> Plot:
     limit = np.sqrt(2 * deviance * (x * (1 - x)).clip(0) / found.size)
     layers = (
         layer("band", "expected", "within chance", x, -limit, limit),
-        layer("line", "seen", "seen", x, found.cdf - x),
+        layer("line", "seen", "draws less target", x, found.cdf - x),
     )
-    return Plot(f"The CDF of {name}", "the target's CDF", "the chains' less the target's", layers)
+    return Plot(f"The CDF of {name}", "quantile of the target", "CDF difference", layers)

@@ -48,7 +48,7 @@ class Movement(Check):
             else ""
         )
         message = (
-            f"{percent(moving)} of steps move, and in {steps} a run forgets {forgets}  "
+            f"{percent(moving)} of steps move, and in {steps} a run forgets {forgets} "
             f"of its start{of}"
         )
         details: dict[str, Any] = {"moving": moving, "forgotten": share}

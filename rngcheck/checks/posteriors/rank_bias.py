@@ -34,12 +34,18 @@ class RankBias(RankCheck):
         width = self.context.statistics.width
         name, upward = self.context.names[at], means[at] < 0.5
         side = "above" if upward else "below"
-        share = f"{percent(max(means[at], 1 - means[at]))} of the draws are {side} its true value"
+        most = percent(max(means[at], 1 - means[at]))
+        share = f"{most} of the draws are {side} its true value"
         fault = f"{name} is too {'high' if upward else 'low'}: {share}"
         if at < width:
             fault = (
                 f"the posterior of {name} is biased {'upward' if upward else 'downward'}, by about "
                 f"{_shift(abs(means[at] - 0.5)):.2g} standard deviations: {share}"
+            )
+        elif parameter := self.context.distant(name):
+            fault = (
+                f"the draws of {parameter} lie too {'far from' if upward else 'near'} what the "
+                f"data suggest: {most} are {'further' if upward else 'nearer'} than the true value"
             )
         exposed = exposed_mean(n, variance[:width].max(), 0.5, threshold / means.size)
         return self.decide(

@@ -15,6 +15,7 @@ from rngcheck.numerics.power import exposed_error
 
 _CELLS = 40
 _LEVELS = np.arange(1, _CELLS) / _CELLS
+_RANK = "the true value's rank among the draws"
 
 
 class RankEcdf(RankCheck):
@@ -49,6 +50,9 @@ class RankEcdf(RankCheck):
         shown = at if p_values[at] <= threshold else next(iter(self.context.statistics.live), 0)
         limit = np.log(2 * seen.size / threshold)
         width = self.context.statistics.width
+        plots = [_plot(self.context.names[shown], seen[shown], n, allowed[shown], limit)]
+        if p_values[at] <= threshold:
+            plots.append(_histogram(name, seen[at], n))
         return self.decide(
             p_values[at],
             threshold,
@@ -61,7 +65,7 @@ class RankEcdf(RankCheck):
             vague=True,
             upward=bool(seen[at, levels[at]] > n * level),
             statistic=strength[at],
-            plots=[_plot(self.context.names[shown], seen[shown], n, allowed[shown], limit)],
+            plots=plots,
             exposed=exposed_error(n, threshold / seen.size) + 2 * allowed[:width].max(),
             **self.described(tally, at),
         )
@@ -77,6 +81,16 @@ def _shape(name: str, gap: np.ndarray) -> str:
     return ""
 
 
+def _histogram(name: str, below: np.ndarray, n: int) -> Plot:
+    counts = np.diff([0, *below[1::2], n])
+    layers = (
+        layer("steps", "seen", "seen", np.linspace(0, 1, counts.size + 1), counts),
+        layer("hline", "expected", "expected", y=[n / counts.size]),
+    )
+    caption = "High at both ends: too narrow. In the middle: too wide. At one end: biased."
+    return Plot(f"The ranks of {name}", _RANK, "fits", layers, caption)
+
+
 def _plot(name: str, below: np.ndarray, n: int, allowed: float, deviance: float) -> Plot:
     """The band holds the counts whose deviance is below the limit, and so surely pass."""
     shares = np.linspace(0, 1, 2001)[:, None]
@@ -89,12 +103,12 @@ def _plot(name: str, below: np.ndarray, n: int, allowed: float, deviance: float)
     x = np.linspace(0, 1, _CELLS + 1)
     layers = (
         layer("band", "expected", "within chance", x, low, high),
-        layer("line", "seen", "seen", x, seen),
+        layer("line", "seen", "ranks less uniform", x, seen),
     )
     return Plot(
-        f"The ranks of {name}",
-        "the true value's rank among the draws",
-        "their ECDF less the uniform one",
+        f"The CDF of the ranks of {name}",
+        _RANK,
+        "CDF difference",
         layers,
         "Above 0 throughout: biased upward. Above and then below: too narrow.",
         overview=True,

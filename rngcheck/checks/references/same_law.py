@@ -76,7 +76,7 @@ class SameLaw(Comparison):
                     threshold,
                     fine=self.fine,
                     fault=f"{text}; {test.fault()}",
-                    plots=[self.plot(counts)],
+                    plots=self.plots(counts),
                     measure=counts.name,
                     constant=True,
                     likely_bug="a constant",

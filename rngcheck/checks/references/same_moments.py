@@ -32,8 +32,8 @@ class SameMoments(Comparison):
     def applies(cls, context: References) -> bool:
         return not context.labels
 
-    def plot(self, counts: Counts) -> Plot:
-        return score_plot(counts)
+    def plots(self, counts: Counts) -> list[Plot]:
+        return [score_plot(counts)]
 
     def tests(self, counts: Counts) -> Iterator[Test]:
         return counts.moments(1.0)

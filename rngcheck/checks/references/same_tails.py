@@ -32,8 +32,8 @@ class SameTails(Comparison):
     def applies(cls, context: References) -> bool:
         return not context.labels
 
-    def plot(self, counts: Counts) -> Plot:
-        return tail_plot(counts)
+    def plots(self, counts: Counts) -> list[Plot]:
+        return [tail_plot(counts)]
 
     def tests(self, counts: Counts) -> Iterator[Test]:
         yield counts.tails(1.0)

@@ -106,18 +106,17 @@ class DensityMap(Check):
         """The draws seen and expected in even slabs, and their misfit in equally likely ones."""
         summed = f"Summed over {self.axes[2]}." if len(self.axes) > 2 else ""
 
-        def plot(title: str, values: np.ndarray, slabs: str, overview: bool = False) -> Plot:
-            down, across = (f"{name}, in {slabs}" for name in self.axes[:2])
-            image = layer("image", "seen", title.lower(), values.shape, values)
-            return Plot(title, across, down, (image,), summed, overview=overview)
+        def plot(title: str, values: np.ndarray, unit: str, likely: bool = False) -> Plot:
+            down, across = (name + ", as a quantile" * likely for name in self.axes[:2])
+            ends = [(0, 1) if likely else fine[[0, -1]] for fine in self.edges[1::-1]]
+            image = layer("image", "seen", unit, values.shape, values, ends)
+            return Plot(title, across, down, (image,), summed, overview=likely)
 
         even, likely = ([x.reshape(*x.shape[:2], -1).sum(2) for x in maps[i]] for i in (0, -2))
         misfit = (likely[0] - likely[1]) / np.sqrt(np.maximum(likely[1], 1))
-        plots = [
-            plot("Seen less expected, in standard errors", misfit, "equally likely slabs", True)
-        ]
+        plots = [plot("Draws seen less expected", misfit, "standard errors", likely=True)]
         if failed:
-            plots += map(plot, ("Draws seen", "Draws expected"), even, ["even slabs"] * 2)
+            plots += map(plot, ("Draws seen", "Draws expected"), even, ["draws in a cell"] * 2)
         return plots
 
 

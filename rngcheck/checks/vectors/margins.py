@@ -71,7 +71,7 @@ class Margins(Fit):
                     threshold,
                     fine=self.fine,
                     fault=f"{constant_text(name, names[name])}{others}; {fault}",
-                    plots=[counts.plot(self.overview)],
+                    plots=counts.plots(len(counted), self.overview),
                     reading=counts.name,
                     constant=True,
                 )

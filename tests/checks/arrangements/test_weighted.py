@@ -83,7 +83,7 @@ def test_a_repeated_weighted_draw_is_dependence():
         return np.repeat(successive(MANY, 5)(rng, n), 2, axis=0)[:n]
 
     target = subset(400, 5, weights=MANY)
-    assert_check_fails("previous-draw", twice, target, "with a distant draw", draws=2048)
+    assert_check_fails("previous-draw", twice, target, "with a distant one", draws=2048)
 
 
 def test_an_item_of_no_weight_is_invalid():

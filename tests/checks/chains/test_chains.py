@@ -37,7 +37,10 @@ SOUND = {
 @pytest.mark.parametrize("name", SOUND)
 def test_sound_chains_pass_and_name_the_assumption(name):
     draws, target = SOUND[name]
-    assert "Alpha rests on" in assert_passes(mcmc.chains(draws), target).sensitivity
+    assert (
+        "assumes that the chains have mixed"
+        in assert_passes(mcmc.chains(draws), target).sensitivity
+    )
 
 
 def test_the_result_has_the_effective_size():

@@ -75,9 +75,12 @@ class Counted(ArrangementCheck):
         values = np.arange(law.size)
         mean, expected = float(counts @ values / draws), float(law @ values)
         p_law, fit = worst_fit(fit_by_scale(counts, law, self.rng()))
-        p_mean, average = _chernoff(law, mean, draws), f"the {self.noun} average"
+        p_mean = _chernoff(law, mean, draws)
         apart = abs(mean - expected) if 2 * p_mean <= threshold else np.inf
-        means = f"{average} {number(mean, apart)}, against {number(expected, apart)}"
+        means = (
+            f"a draw has {number(mean, apart)} {self.noun} on average, "
+            f"against an expected {number(expected, apart)}"
+        )
         misfit = (
             f"the number of {self.noun} "
             f"{'fits its law too well' if fit.even else 'has the wrong law'}: "
@@ -106,7 +109,7 @@ class Counted(ArrangementCheck):
             layer("bars", "seen", "seen", shown, counts[shown]),
             layer("points", "expected", "expected", shown, expected[shown]),
         )
-        return Plot(self.noun.capitalize(), self.noun, "draws", layers)
+        return Plot(f"{self.noun.capitalize()} in a draw", self.noun, "draws", layers)
 
 
 def fixed_point_law(n: int) -> np.ndarray:

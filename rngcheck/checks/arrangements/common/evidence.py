@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from rngcheck.core.wording import count, plural
+from rngcheck.core.wording import chi_squared, count
 from rngcheck.numerics.multinomial import Fit
 
 
@@ -31,7 +31,7 @@ def chi_square(what: str, fit: Fit) -> Evidence:
 
 
 def figures(fit: Fit) -> str:
-    return f"chi-square is {count(fit.statistic)} on {plural(fit.freedom, 'degree')} of freedom"
+    return chi_squared(fit.statistic, fit.freedom)
 
 
 def came_up(which: str, seen: int, expected: float) -> str:

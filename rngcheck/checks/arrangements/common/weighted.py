@@ -96,7 +96,7 @@ class WeightedCheck(ArrangementCheck):
             layer("line", "expected", "expected", ranks, runs.pooled(expected) / sizes / draws),
             layer("points", "seen", "seen", ranks, runs.pooled(seen) / sizes / draws),
         )
-        x_label = f"item, from the {self.heaviest}"
+        x_label = f"rank of the item: 1 is the {self.heaviest}"
         scale: Scale = "log" if self.context.n > 100 else "linear"
         return Plot(
             "How often each item is chosen", x_label, "chance", layers, "", scale, overview=True

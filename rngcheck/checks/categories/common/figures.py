@@ -8,6 +8,7 @@ from rngcheck.checks.draws.common.census import Census, Count
 from rngcheck.core.plots import Plot, layer
 
 _BARS = 48
+_RANK = "rank: 1 is the likeliest"
 
 
 def by_rank(census: Census) -> Plot:
@@ -19,7 +20,7 @@ def by_rank(census: Census) -> Plot:
             layer("points", "expected", "target", ranks, census.p),
         )
         names = ", ".join(census.law.called(place)[:24] for place in census.places)
-        return Plot(title, "rank", "probability", layers, f"In order: {names}.", overview=True)
+        return Plot(title, _RANK, "probability", layers, f"In order: {names}.", overview=True)
     starts = _starts(census)
     x, sizes = _middles(census, starts), np.diff(starts, append=census.p.size)
     seen, expected = (np.add.reduceat(each, starts) / sizes for each in (census.counts, census.p))
@@ -28,7 +29,7 @@ def by_rank(census: Census) -> Plot:
         layer("points", "seen", "draws", x[seen > 0], seen[seen > 0] / census.n),
     )
     caption = f"Each point is the mean of a run of {census.law.noun}s."
-    return Plot(title, "rank", "probability", layers, caption, "log", "log", overview=True)
+    return Plot(title, _RANK, "probability", layers, caption, "log", "log", overview=True)
 
 
 def ratios(census: Census, worst: Count) -> Plot:
@@ -44,7 +45,8 @@ def ratios(census: Census, worst: Count) -> Plot:
         layer("points", "fault", "the worst", x[inside], ratio[inside]),
     )
     wide = census.p.size > _BARS
-    return Plot("Draws by rank", "rank", "seen / expected", layers, "", "log" if wide else "linear")
+    title = f"The worst: {census.run(worst.first, worst.stop)}"
+    return Plot(title, _RANK, "seen / expected", layers, "", "log" if wide else "linear")
 
 
 def _starts(census: Census) -> np.ndarray:

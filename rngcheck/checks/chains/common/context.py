@@ -160,7 +160,7 @@ class Saved(Context):
             f"{draws:,} draws, with an effective size of {count(size)} and an R-hat of "
             f"{max(each.r_hat for each in self.mixed.values()):.3f}, would have exposed a CDF "
             f"error of {at_least(error)} at any of the target's quantiles. "
-            "Alpha rests on the chains having mixed."
+            "The verdict assumes that the chains have mixed."
         )
         return sentence, figures | {self.power_key: error}
 
@@ -169,7 +169,8 @@ class Saved(Context):
         exact = [each.message for each in failed if each.p_value is None]
         if exact or not failed:
             return next(iter(exact), "")
-        return f"{failed[0].message} Alpha rests on the chains having mixed, as they seem to have."
+        assumed = "The verdict assumes that the chains have mixed, as they seem to have."
+        return f"{failed[0].message} {assumed}"
 
 
 class Block:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rngcheck.adapters.chains.traits import Traits
+from rngcheck.checks.aside import as_symptom
 from rngcheck.checks.batteries import family
 from rngcheck.checks.kernels.common.slips import from_traits
 from rngcheck.core.records import Finding
@@ -41,6 +42,9 @@ def reviewed(findings: list[Finding], traits: Traits, law: Target | None) -> lis
             replace(f, verdict="skipped", details={}) if _by_chance(f) and f is not tied else f
             for f in findings
         ]
+    flow = next((f for f in findings if f.check == "flow" and _by_chance(f)), None)
+    if flow and not tied:
+        return [as_symptom(f, flow) if _by_chance(f) and f is not flow else f for f in findings]
     return findings
 
 

@@ -31,7 +31,7 @@ def net_flow(scale: Scale, table: np.ndarray, margin: float) -> Plot:
     limit = margin * np.sqrt((before + after - 2 * both).clip(0) / table.sum())
     layers = (
         layer("band", "expected", "within chance", before, -limit, limit),
-        layer("line", "seen", "seen", before, after - before),
+        layer("line", "seen", "end less start", before, after - before),
     )
     title = f"The change in the CDF of {scale.name}"
-    return Plot(title, "the CDF at the start", "the end's less the start's", layers)
+    return Plot(title, "quantile of the starts", "CDF difference", layers)

@@ -81,8 +81,10 @@ class Posteriors(Context):
         sentence = (
             f"{draws:,} fits would have exposed an error of {at_least(error)} in the CDF of a "
             "parameter's ranks, over all the data that the prior makes"
-            + f": in a normal posterior, {', or '.join(normal)}" * bool(normal)
-            + f". Alpha rests on each fit's effective size, which was about {count(round(size))}."
+            + f": in a normal posterior, {', or '.join(normal)}"
+            * bool(normal)
+            + f". The verdict assumes that a fit's effective size is about {count(round(size))}, "
+            "as measured."
         )
         if error > 0.5 and size < _FEW_DRAWS:
             self.doubt = (
@@ -108,12 +110,14 @@ class Posteriors(Context):
                 f"the fit ignores the data: its draws of {', '.join(ignoring[:4])} are the same "
                 f"whatever the data are. As a result, {worst.message}"
             )
-        name, statistics = worst.details["of"], self.statistics
-        distant = [each for each in statistics.names if name == DISTANCE.format(each)]
-        if distant and "upward" in worst.details:
+        if (distant := self.distant(worst.details["of"])) and "upward" in worst.details:
             verdict = "too wide" if worst.details["upward"] else "too narrow, or overconfident"
-            return f"the posterior of {distant[0]} is {verdict}: {worst.message}"
+            return f"the posterior of {distant} is {verdict}: {worst.message}"
         return worst.message
+
+    def distant(self, statistic: str) -> str:
+        """The parameter whose distance from what the data suggest this statistic is, if any."""
+        return next((n for n in self.statistics.names if statistic == DISTANCE.format(n)), "")
 
 
 def continuous(rows: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ from typing import ClassVar
 from rngcheck.checks.base import Check, Skip
 from rngcheck.checks.references.common.context import Block, References
 from rngcheck.checks.references.common.counts import Counts, Test
-from rngcheck.checks.references.common.figures import cdf_plot
+from rngcheck.checks.references.common.figures import law_plots
 from rngcheck.checks.tally import Tally
 from rngcheck.core.plots import Plot
 from rngcheck.core.records import Finding
@@ -28,8 +28,8 @@ class Comparison(Check):
     def tests(self, counts: Counts) -> Iterator[Test]:
         """Those of one measure. Their shares sum to at most 1."""
 
-    def plot(self, counts: Counts) -> Plot:
-        return cdf_plot(counts, self.overview)
+    def plots(self, counts: Counts) -> list[Plot]:
+        return law_plots(counts, len(self.names()), self.overview)
 
     def observe(self, block: Block) -> Tally:
         return {"measures": {name: block.counts[name] for name in self.names()}}
@@ -44,7 +44,7 @@ class Comparison(Check):
             fine=self.fine,
             fault=test.fault(),
             hint=test.more(),
-            plots=[self.plot(counts)] if self.overview or p_value <= threshold else [],
+            plots=self.plots(counts) if self.overview or p_value <= threshold else [],
             measure=counts.name,
         )
 

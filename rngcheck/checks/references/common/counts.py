@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from rngcheck.core.wording import interval, number, plural
+from rngcheck.core.wording import interval, moment, number, plural
 from rngcheck.numerics.urns import urn_two_sided
 
 TAIL = 0.01
@@ -88,8 +89,8 @@ class Counts:
         statistic = float(((ours - theirs) ** 2 / np.maximum(ours + theirs, 1)).sum())
         ratio = max(statistic / cells / self.inflation, 1)
         fault = (
-            f"{self.name} falls in {cells:,} cells with counts that differ from the reference's by "
-            f"{ratio:.3g} times the variance that chance gives"
+            f"{self.name} does not follow the reference's law: over {cells:,} ranges, "
+            f"chi-square is {ratio:.3g} times what chance gives"
         )
         p_value = float(np.exp(cells * (1 + np.log(ratio) - ratio) / 2))
         return Test(p_value, worst.share, lambda: fault, lambda: f"Most of all, {worst.fault()}.")
@@ -129,10 +130,8 @@ class Counts:
             yield self._moment(degree, words[int(gap > 0)], np.sign(gap) * excess, variance, share)
 
     def _moment(self, degree: int, how: str, gap: float, variance: float, share: float) -> Test:
-        fault = (
-            f"{self.name} {how} than the reference's: moment {degree} of the normal scores is off "
-            f"by {gap / self.draws:+.2g}"
-        )
+        size = moment(degree, gap / self.draws / math.factorial(degree) ** 0.5)
+        fault = f"{self.name} {how} than the reference's, {size}"
         return Test(
             2 * float(np.exp(-(gap**2) / (2 * variance))), share / len(SHAPES), lambda: fault
         )

@@ -5,22 +5,17 @@ from __future__ import annotations
 import numpy as np
 from scipy import special
 
+from rngcheck.checks.figures import POINTS, compared
 from rngcheck.checks.references.common.counts import TAIL, Counts
 from rngcheck.core.plots import Plot, layer
 
-_POINTS = 200
 
-
-def cdf_plot(counts: Counts, overview: bool) -> Plot:
-    shown = np.unique(np.linspace(1, counts.edges.size - 2, _POINTS).astype(int))
-    ours, theirs = (x / counts.draws for x in counts.between(0 * shown, shown))
-    spread = 3 * np.sqrt(2 * theirs * (1 - theirs) / counts.draws)
-    layers = (
-        layer("band", "expected", "3 standard errors", theirs, -spread, spread),
-        layer("line", "seen", "seen", theirs, ours - theirs),
-    )
-    labels = "the reference's CDF", "the subject's less the reference's"
-    return Plot(f"The CDF: {counts.name.rstrip(',')}", *labels, layers, overview=overview)
+def law_plots(counts: Counts, among: int, overview: bool) -> list[Plot]:
+    inner = np.arange(1, counts.edges.size - 1)
+    ours, theirs = (x / counts.draws for x in counts.between(0 * inner, inner))
+    edges = np.empty(0) if counts.labels else counts.edges[inner]
+    cdfs, worth = (ours, theirs), counts.draws / 2
+    return compared(counts.name, "reference", edges, cdfs, worth, among, overview)
 
 
 def tail_plot(counts: Counts) -> Plot:
@@ -37,7 +32,7 @@ def tail_plot(counts: Counts) -> Plot:
             (both > 0)
             & (both <= max(10 * TAIL * counts.draws, both[both > 0].min(initial=counts.draws)))
         )
-        shown = shown[:: 1 + shown.size // _POINTS]
+        shown = shown[:: 1 + shown.size // POINTS]
         sides.append((misfit.max(), side, counts.edges[inner][shown], ours[shown], theirs[shown]))
     _, side, x, ours, theirs = max(sides, key=lambda each: each[0])
     layers = (
@@ -45,7 +40,13 @@ def tail_plot(counts: Counts) -> Plot:
         layer("points", "seen", "the subject", x, np.where(ours, ours, np.nan)),
     )
     name = counts.name.rstrip(",")
-    return Plot(f"A tail: {name}", name, f"draws {side} it", layers, y_scale="log")
+    return Plot(
+        f"The {'upper' if side == 'above' else 'lower'} tail of {name}",
+        name,
+        f"draws {side} it",
+        layers,
+        y_scale="log",
+    )
 
 
 def score_plot(counts: Counts) -> Plot:
@@ -56,7 +57,7 @@ def score_plot(counts: Counts) -> Plot:
     shown = np.flatnonzero(
         (np.minimum(ours, theirs) > least) & (np.maximum(ours, theirs) < 1 - least)
     )
-    shown = shown[:: 1 + shown.size // _POINTS]
+    shown = shown[:: 1 + shown.size // POINTS]
     share, z = theirs[shown], special.ndtri(theirs[shown])
     spread = 3 * np.sqrt(4 * np.pi * share * (1 - share) / counts.draws) * np.exp(z**2 / 2)
     layers = (
@@ -65,5 +66,6 @@ def score_plot(counts: Counts) -> Plot:
             "line" if z.size > 8 else "points", "seen", "seen", z, z - special.ndtri(ours[shown])
         ),
     )
-    labels = "the reference's normal score", "how much higher the subject lies"
-    return Plot(f"Normal scores: {counts.name.rstrip(',')}", *labels, layers)
+    labels = "the reference's quantile, as a normal score", "how much higher the draws lie"
+    caption = "Level: the draws are shifted. Rising: they are spread too widely."
+    return Plot(f"The quantiles of {counts.name.rstrip(',')}", *labels, layers, caption)

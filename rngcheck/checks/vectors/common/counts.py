@@ -7,9 +7,10 @@ import functools
 import numpy as np
 
 from rngcheck.checks.draws.common.kinds import against, worst_count
+from rngcheck.checks.figures import compared
 from rngcheck.checks.vectors.common.scores import scores
-from rngcheck.core.plots import Plot, layer
-from rngcheck.core.wording import interval
+from rngcheck.core.plots import Plot
+from rngcheck.core.wording import interval, moment
 from rngcheck.numerics.bounds import dkw
 from rngcheck.numerics.chernoff import Score, sum_tail
 from rngcheck.targets.vectors.rulers import Ruler
@@ -60,25 +61,17 @@ class Counts:
             total = values @ np.diff(surely + possibly) / 2
             slack = abs(np.diff(values)) @ (possibly - surely)[1:-1] / 2
             total = np.sign(total) * max(abs(total) - slack, 0.0)
-            fault = (
-                f"{self.name} is {_SHAPES[degree - 1][int(total > 0)]} than it should be: "
-                f"moment {degree} of its normal scores is off by {total / self.draws:+.2g}"
-            )
+            how, size = _SHAPES[degree - 1][int(total > 0)], moment(degree, total / self.draws)
+            fault = f"{self.name} is {how} than it should be, {size}"
             p_value = sum_tail(total, self.draws, Score(values, masses, self.doubt))
             tests.append((p_value * len(_SHAPES), fault))
         return min(tests)
 
-    def plot(self, overview: bool) -> Plot:
-        shown = np.unique(np.linspace(1, self.edges.size - 2, 200).astype(int))
-        levels = self.levels[shown]
-        seen = levels.clip(self.surely[shown] / self.draws, self.possibly[shown] / self.draws)
-        spread = 3 * np.sqrt(levels * (1 - levels) / self.draws)
-        layers = (
-            layer("band", "expected", "3 standard errors", levels, -spread, spread),
-            layer("line", "seen", "seen", levels, seen - levels),
-        )
-        title = f"The CDF of {self.name.rstrip(',')}"
-        return Plot(title, "its law's CDF", "seen less expected", layers, overview=overview)
+    def plots(self, among: int, overview: bool) -> list[Plot]:
+        levels = self.ruler.levels
+        seen = levels.clip(self.surely[1:-1] / self.draws, self.possibly[1:-1] / self.draws)
+        cdfs = seen, levels
+        return compared(self.name, "target", self.ruler.edges, cdfs, self.draws, among, overview)
 
     def _seen(self, a: np.ndarray | int, b: np.ndarray | int) -> np.ndarray:
         """The count between two edges, as near to what is expected as rounding allows."""

@@ -49,12 +49,13 @@ class Fit(Check):
         counted = self.counted(tally)
         tests = [(*self.worst(counts), counts) for counts in counted]
         p_value, fault, counts = min(*tests, self._too_even(counted[0]), key=lambda test: test[0])
+        shown = self.overview or p_value <= threshold
         return self.decide(
             p_value,
             threshold,
             fine=self.fine,
             fault=fault,
-            plots=[counts.plot(self.overview)] if self.overview or p_value <= threshold else [],
+            plots=counts.plots(len(counted), self.overview) if shown else [],
             reading=counts.name,
         )
 
