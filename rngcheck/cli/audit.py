@@ -13,7 +13,7 @@ def _option(*flags: str, metavar: str | None = None, help: str) -> Any:
 
 def audit(
     file: Annotated[
-        Path | None, typer.Argument(metavar="[FILE]", help="An audit file.", show_default=False)
+        Path | None, typer.Argument(metavar="FILE", help="An audit file.", show_default=False)
     ] = None,
     generator: Annotated[
         list[str] | None,
@@ -81,7 +81,11 @@ def audit(
     ] = None,
     log_likelihood: Annotated[
         str | None,
-        _option("--log-likelihood", metavar="SPEC", help="Judge this of (theta, data) too."),
+        _option(
+            "--log-likelihood",
+            metavar="SPEC",
+            help="log_likelihood(theta, data), to see more faults.",
+        ),
     ] = None,
     chain: Annotated[
         bool, _option("--chain", help="Each --data is a chain of one MCMC run.")
@@ -91,7 +95,9 @@ def audit(
     ] = None,
     rng: Annotated[
         str | None,
-        _option("--rng", metavar="KIND", help="numpy, legacy, python, torch, jax or seed."),
+        _option(
+            "--rng", metavar="KIND", help="It takes: numpy, legacy, python, torch, jax or seed."
+        ),
     ] = None,
     batch: Annotated[
         str | None, _option("--batch", metavar="N", help="The most draws to ask for in one call.")
@@ -165,7 +171,13 @@ def audit(
     """Audit generators, samplers, data or Markov chains.
 
     With nothing named, this runs ./rngcheck.toml, or [tool.rngcheck] in pyproject.toml, or else the
-    built-in audit. Several --generator and --sampler give every pair.
+    built-in audit. Several --generator and --sampler give every pair. `rngcheck list` shows the
+    names that a SPEC can use.
+
+    \b
+      rngcheck audit --sampler mine.py:draw --target 'gamma(a=2.5)'
+      rngcheck audit --data draws.csv --target 'norm()'
+      rngcheck audit --generator mt19937 --battery quick
     """
     from rngcheck.core.cpu import fast_sort_environment
 

@@ -21,7 +21,7 @@ def listing(
         ),
     ] = None,
 ) -> None:
-    """Show the built-in generators, samplers, targets, checks, batteries and formats."""
+    """Show the built-in generators, samplers, targets and more."""
     if what is not None and what not in _SECTIONS:
         raise unknown("list", what, _SECTIONS)
     width = min(shutil.get_terminal_size((100, 24)).columns, 120)

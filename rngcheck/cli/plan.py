@@ -17,7 +17,7 @@ def plan(
         str, typer.Option("--p", metavar="P", help="The probability, if it is roughly known.")
     ] = "0.5",
 ) -> None:
-    """Say how many draws an estimate needs, and how many an audit needs to expose an error."""
+    """Say how many draws an estimate or an audit needs."""
     from rngcheck.core.specs import parse_value
     from rngcheck.montecarlo import draws_needed
     from rngcheck.numerics.power import MISS, draws_to_detect
@@ -27,7 +27,7 @@ def plan(
     print(f"To estimate a probability near {share:g} to within {size:g}, at a risk of {risk:g}:")
     print(f"  {normal:,} draws by the normal approximation")
     print(f"  {chebyshev:,} draws by Chebyshev's inequality")
-    print(f"To expose a CDF error of {size:g} in {1 - MISS:.0%} of audits, at alpha = {risk:g}:")
+    print(f"To expose a CDF error of {size:g} in {1 - MISS:.1%} of audits, at alpha = {risk:g}:")
     if size < LEAST_CDF_ERROR:
         print(f"  no number of draws is sure to: the least such error is {LEAST_CDF_ERROR:g}")
     else:

@@ -25,7 +25,7 @@ def report(
         bool, typer.Option("--quiet", "-q", help="Print only what went wrong.")
     ] = False,
 ) -> None:
-    """Draw the reports of a saved result, without running the audit again.
+    """Draw the reports of a saved result again.
 
     Exits 0 once they are written, whatever the audit's verdict was.
     """

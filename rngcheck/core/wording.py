@@ -41,8 +41,13 @@ def interval(low: float, high: float, apart: float = math.inf) -> str:
 
 
 def percent(share: float) -> str:
-    """A share with two digits, never in powers of ten above 1: 0.35% or 12% or 100% or 1,500%."""
+    """A share with two digits, never in powers of ten above 1: 0.35% or 12% or 100% or 1,500%.
+
+    Nearly all is not rounded up to all.
+    """
     value = 100 * share
+    if 99.5 <= abs(value) < 100 - 1e-7:
+        return f"{value:.{math.ceil(-math.log10(100 - abs(value)) - 1e-6)}f}%"
     return f"{value:,.0f}%" if abs(value) >= 9.95 else f"{value:.2g}%"
 
 

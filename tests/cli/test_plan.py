@@ -10,6 +10,7 @@ def test_it_gives_the_textbook_figures_and_the_audits(capsys):
     shown = capsys.readouterr().out
     assert "38,415 draws by the normal approximation" in shown
     assert "200,000 draws by Chebyshev" in shown
+    assert "in 99.9% of audits" in shown
     assert f"--draws {draws_to_detect(0.005, 0.05)} --alpha 0.05" in shown
 
 
