@@ -11,39 +11,73 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+README = ROOT / "README.md"
+PAGES = [README, *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(sh|python|toml)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+FILE = re.compile(r"# (\S+\.(?:py|toml))\n")
 RUNNABLE = [page for page in PAGES if BLOCK.search(page.read_text(encoding="utf-8"))]
+FRONT = README.read_text(encoding="utf-8")
+SCRIPTS = [text for kind, text in BLOCK.findall(FRONT) if kind == "python" and not FILE.match(text)]
 
 
-@pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
-def test_examples(page, tmp_path):
-    """A block that begins with a file's name is saved. A page's code runs as one script, last."""
-    source = page.read_text(encoding="utf-8")
-    for library in re.findall(r"^import (torch|jax|numpyro)\b", source, re.MULTILINE):
-        if importlib.util.find_spec(library) is None:
-            pytest.skip(f"it needs {library}")
+@pytest.fixture
+def run(tmp_path):
+    """Runs a command in an empty folder, with this environment's programs first on the path."""
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    environment = os.environ | {"PATH": path}
 
     def run(command, expected=0):
         done = subprocess.run(
-            command, cwd=tmp_path, env=environment, capture_output=True, text=True
+            command, cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True
         )
         assert done.returncode == expected, f"{command}\n{done.stdout}\n{done.stderr}"
+        return done.stdout
 
-    script = ""
+    return run
+
+
+def need_libraries(source):
+    for library in re.findall(r"^import (torch|jax|numpyro)\b", source, re.MULTILINE):
+        if importlib.util.find_spec(library) is None:
+            pytest.skip(f"it needs {library}")
+
+
+def follow(source, folder, run):
+    """Save each block that begins with a file's name, and run the commands for their output."""
+    printed = ""
     for language, text in BLOCK.findall(source):
-        if name := re.match(r"# (\S+\.(?:py|toml))\n", text):
-            (tmp_path / name[1]).write_text(text)
-        elif language == "python":
-            script += text
+        if name := FILE.match(text):
+            (folder / name[1]).write_text(text)
         # .ci/run runs the set-up itself.
-        elif "pip install" not in text:
-            for line in text.splitlines():
+        elif language == "sh" and "pip install" not in text:
+            for line in text.replace("\\\n", "").splitlines():
                 code = re.search(r"# exit (\d)$", line)
-                run(["bash", "-c", line], int(code[1]) if code else 0)
-    run([sys.executable, "-c", script])
+                printed += run(["bash", "-c", line], int(code[1]) if code else 0)
+    return printed
+
+
+@pytest.mark.parametrize("page", RUNNABLE[1:], ids=lambda page: page.name)
+def test_examples(page, tmp_path, run):
+    """A page's code runs as one script, after its commands."""
+    source = page.read_text(encoding="utf-8")
+    need_libraries(source)
+    follow(source, tmp_path, run)
+    blocks = (text for kind, text in BLOCK.findall(source) if kind == "python")
+    run([sys.executable, "-c", "".join(text for text in blocks if not FILE.match(text))])
+
+
+@pytest.mark.parametrize("script", SCRIPTS, ids=range(len(SCRIPTS)))
+def test_each_script_of_the_readme_stands_alone_and_passes(script, run):
+    need_libraries(script)
+    verdicts = re.findall(r"^([A-Z]+)  1 subject", run([sys.executable, "-c", script]), re.M)
+    assert verdicts == ["PASS"] * script.count("print(audit(")
+
+
+def test_the_commands_of_the_readme_print_what_it_shows(tmp_path, run):
+    printed = " ".join(follow(FRONT, tmp_path, run).split())
+    for shown in re.findall(r"^```text\n(.*?)^```", FRONT, re.DOTALL | re.MULTILINE):
+        assert all(" ".join(part.split()) in printed for part in shown.split("..."))
+    for inline in re.findall(r"(?<!`)`((?:rngcheck[ .]|audit\()[^`]*)`", FRONT):
+        run(["bash", "-c", inline])
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
