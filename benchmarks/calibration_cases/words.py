@@ -29,8 +29,19 @@ def narrow(seed):
     return run_subject(WordDataSubject(name="17 bits", input=data, options=options))
 
 
+def folds(seed):
+    """The checks that `quick` leaves out, on outputs of each width in turn."""
+    bits = (8, 16, 32, 64)[seed % 4]
+    data = Input(
+        np.random.default_rng(seed).integers(2**bits, size=2**20 // bits, dtype=f"u{bits // 8}")
+    )
+    options = Options(seed=seed, checks=("packed-bits", "value-gaps", "weight-signs"))
+    return run_subject(WordDataSubject(name="folds", input=data, options=options))
+
+
 CASES = {
     "a 64-bit generator": generator,
     "a generator's 24-bit floats": floats,
     "17-bit words": narrow,
+    "outputs of 8 to 64 bits": folds,
 }

@@ -1,6 +1,7 @@
 """Numbers as messages print them."""
 
 import math
+from collections.abc import Iterable
 
 
 def chance(p: float) -> str:
@@ -16,6 +17,12 @@ def count(n: float) -> str:
 def plural(n: int, noun: str) -> str:
     """`1 draw`, `2 draws`."""
     return f"{n:,} {noun}" + ("" if n == 1 else "s")
+
+
+def listed(items: Iterable[str]) -> str:
+    """`a`, or `a, b and c`."""
+    *rest, last = items
+    return f"{', '.join(rest)} and {last}" if rest else last
 
 
 def number(x: float, apart: float = math.inf) -> str:

@@ -55,6 +55,21 @@ def bennett(excess: Any, variance: Any, step: Any) -> Any:
     return np.exp(-variance / step**2 * h)
 
 
+def changed_rate(seen: np.ndarray, expected: np.ndarray) -> tuple[np.ndarray, float]:
+    """p-values of counts of events that exclude each other: of each count, and of all together.
+
+    `expected` sums each event's chance, given the past, over the steps. For any rates r, the
+    product of r^seen exp((1 - r) expected) then has a mean of at most 1. So has its average over
+    gamma priors on r, and by Markov's inequality the inverse of that is a p-value.
+    """
+    shape = 4.0 ** np.arange(-1, 14)[:, None]
+    logs = special.gammaln(shape + seen) - special.gammaln(shape) + expected
+    logs -= shape * np.log1p(expected / shape) + seen * np.log(shape + expected)
+    logs = np.column_stack([logs, logs.sum(axis=1)])
+    p_values = np.exp(np.minimum(np.log(shape.size) - np.logaddexp.reduce(logs), 0))
+    return p_values[:-1], float(p_values[-1])
+
+
 def variance_proxy(values: np.ndarray, masses: np.ndarray) -> float:
     """The least v with E exp(t X) <= exp(v t^2 / 2) for all t, where X has mean zero.
 

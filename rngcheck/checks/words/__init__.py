@@ -18,6 +18,7 @@ from rngcheck.checks.words.linear_complexity import LinearComplexity
 from rngcheck.checks.words.matrix_rank import MatrixRank
 from rngcheck.checks.words.maximum import MaximumOfT
 from rngcheck.checks.words.monte_carlo import MonteCarlo
+from rngcheck.checks.words.packed_bits import PackedBits
 from rngcheck.checks.words.parities import Parities
 from rngcheck.checks.words.period import Period
 from rngcheck.checks.words.periodic_bias import PeriodicBias
@@ -33,8 +34,10 @@ from rngcheck.checks.words.serial_correlation import SerialCorrelation
 from rngcheck.checks.words.spectral import Spectral
 from rngcheck.checks.words.twins import Twins
 from rngcheck.checks.words.unit_range import UnitRange
+from rngcheck.checks.words.value_gaps import ValueGaps
 from rngcheck.checks.words.weight_correlation import WeightCorrelation
 from rngcheck.checks.words.weight_patterns import WeightPatterns
+from rngcheck.checks.words.weight_signs import WeightSigns
 
 CHECKS = (
     UnitRange,
@@ -56,10 +59,12 @@ CHECKS = (
     ChiSquare,
     SerialCorrelation,
     Serial,
+    PackedBits,
     BirthdaySpacings,
     Collisions,
     Differences,
     Gap,
+    ValueGaps,
     Runs,
     Permutations,
     MaximumOfT,
@@ -67,6 +72,7 @@ CHECKS = (
     HammingWeights,
     WeightCorrelation,
     WeightPatterns,
+    WeightSigns,
     MatrixRank,
     Parities,
     Remainders,

@@ -10,6 +10,7 @@ from rngcheck.checks.words.common.context import Block
 from rngcheck.checks.words.common.tables import percent, scores_plot
 from rngcheck.core.plots import Plot, layer
 from rngcheck.core.records import Finding
+from rngcheck.core.wording import listed
 from rngcheck.numerics.bounds import binomial_two_sided
 
 _MAP_WORDS = 64
@@ -67,8 +68,8 @@ class BitFrequency(WordCheck):
         return Plot(
             "The bits of the first outputs",
             "output",
-            "bit, counted from the top",
-            (layer("image", "seen", x=cells.shape, y=cells),),
+            "bit",
+            (layer("image", "seen", x=cells.shape, y=cells, y2=(0, words.size, head.bits, 0)),),
             caption="A sound generator shows no stripe or pattern.",
             overview=True,
         )
@@ -81,5 +82,4 @@ def _always(bits: np.ndarray, value: int) -> str:
     names: list[str] = []
     for run in np.split(bits, np.flatnonzero(np.diff(bits) > 1) + 1):
         names += [f"{run[0]} to {run[-1]}"] if run.size > 2 else map(str, run)
-    listed = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-    return f"bits {listed} are always {value}"
+    return f"bits {listed(names)} are always {value}"

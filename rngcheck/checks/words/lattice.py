@@ -212,4 +212,6 @@ class Lattice(WordCheck):
         if label != "h . u":
             layers.insert(0, layer("band", "expected", "a sound generator", [0, 1], [0, 0], [1, 1]))
         caption += " A sound generator's points would make a cloud."
-        return Plot(f"Tuples along h = {h}"[:80], "u[n]", label, tuple(layers), caption)
+        return Plot(
+            f"Successive outputs u, seen along h = {h}"[:80], "u[n]", label, tuple(layers), caption
+        )

@@ -48,6 +48,7 @@ def worst_lag(tally: Tally, what: str, step: float) -> tuple[Evidence, Plot]:
         {"lag": at + 1, "correlation": correlation},
     )
     shown = np.union1d(np.arange(min(64, sums.size)), np.argsort(-np.abs(scores))[:64])
-    plot = scores_plot(shown + 1, scores[shown], f"Autocorrelation of {what}", "lag", sums.size)
+    title = f"Autocorrelation of {what}"
+    plot = scores_plot(shown + 1, scores[shown], title, "lag", sums.size, "log")
     caption = f"The first 64 lags, and the 64 largest of all {sums.size:,}."
-    return evidence, dataclasses.replace(plot, x_scale="log", caption=caption)
+    return evidence, dataclasses.replace(plot, caption=caption)

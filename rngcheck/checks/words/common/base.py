@@ -85,3 +85,23 @@ class WordCheck(Check):
             plots=plots,
             **evidence.details,
         )
+
+
+class FoldCheck(WordCheck):
+    """A check on the generator's own outputs, however narrow, and on streams packed from them.
+
+    Its tables are too large for `quick`.
+    """
+
+    least = 2**14
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.bits, self.least_outputs, self.joined = context.bits, self.least * self.joined, 1
+
+    @classmethod
+    def applies(cls, context: Context) -> bool:
+        return context.effort > 0
+
+    def observe(self, block: Block) -> Tally | None:
+        return self.count(block) if block.size >= self.least_outputs else None

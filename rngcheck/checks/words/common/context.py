@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from rngcheck.checks.base import lazy
-from rngcheck.checks.words.common.fields import windows
+from rngcheck.checks.words.common.fields import Field, windows
+from rngcheck.checks.words.common.folds import packed
 
 BLOCK_WORDS = 2**20
 ORDERED_WORDS = 2**15
@@ -62,6 +63,16 @@ class Block:
                 values = window.of(self.words).astype(np.uint16)
             counts[window.low] = np.bincount(values, minlength=2**16)
         return counts
+
+    def packed(self, field: Field) -> np.ndarray:
+        """That field of each word, packed into bytes."""
+        if field not in self._packed:
+            self._packed[field] = packed(self.words, field)
+        return self._packed[field]
+
+    @lazy
+    def _packed(self) -> dict[Field, np.ndarray]:
+        return {}
 
     @lazy
     def weights(self) -> np.ndarray:

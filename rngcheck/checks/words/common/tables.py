@@ -11,9 +11,9 @@ from scipy import special
 
 from rngcheck.checks.tally import Tally
 from rngcheck.checks.words.common.base import Evidence, WordCheck, strongest
-from rngcheck.core.plots import Plot, layer
+from rngcheck.core.plots import Plot, Scale, layer
 from rngcheck.core.records import Finding
-from rngcheck.core.wording import count, plural
+from rngcheck.core.wording import chi_squared, count
 from rngcheck.numerics.bounds import binomial_deviance, binomial_two_sided
 from rngcheck.numerics.multinomial import fit_by_scale, fit_cells, worst_fit
 
@@ -105,13 +105,18 @@ def histogram(counts: np.ndarray, law: Any, title: str, x_label: str) -> Plot:
 
 
 def scores_plot(
-    x: np.ndarray, scores: np.ndarray, title: str, x_label: str, among: int = 0
+    x: np.ndarray,
+    scores: np.ndarray,
+    title: str,
+    x_label: str,
+    among: int = 0,
+    x_scale: Scale = "linear",
 ) -> Plot:
     """Plot standard scores, picked from `among`, over the band that chance keeps them all in."""
     reach = float(-special.ndtri(0.005 / (among or len(x))))
     band = layer("band", "expected", "chance (99%)", [x[0], x[-1]], [-reach] * 2, [reach] * 2)
     marks = layer("points", "seen", "seen", x, scores)
-    return Plot(title, x_label, "standard deviations from expected", (band, marks))
+    return Plot(title, x_label, "standard deviations from expected", (band, marks), x_scale=x_scale)
 
 
 class LawCheck(WordCheck):
@@ -153,11 +158,10 @@ class LawCheck(WordCheck):
 
 
 def _spread(p_value: float, statistic: float, freedom: int, what: str) -> Evidence:
-    degrees = plural(freedom, "degree")
     how = "fit their law too well" if statistic < freedom else "do not follow their law"
     return Evidence(
         float(p_value),
-        f"{what} {how}: chi-square is {count(statistic)} on {degrees} of freedom",
+        f"{what} {how}: {chi_squared(statistic, freedom)}",
         statistic,
         {"freedom": freedom},
     )

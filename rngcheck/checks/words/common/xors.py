@@ -10,6 +10,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rngcheck.core.wording import listed
+
 
 def count_odd(words: np.ndarray, bits: int, places: Sequence[int]) -> tuple[int, int]:
     """At how many n the XOR of those places is 1, and how many n there are.
@@ -26,14 +28,13 @@ def count_odd(words: np.ndarray, bits: int, places: Sequence[int]) -> tuple[int,
     return int(np.count_nonzero(np.bitwise_count(total) & 1)), n
 
 
-def name_places(places: Sequence[int], bits: int) -> str:
+def name_places(places: Sequence[int], bits: int, noun: str = "word") -> str:
     """Name them, as in `bits 0, 7 of word n and bit 3 of word n+2`."""
     by_word: dict[int, list[str]] = defaultdict(list)
     first = min(places) // bits
     for place in sorted(places):
         by_word[place // bits - first].append(str(place % bits))
-    *rest, last = (
-        f"bit{'s' * (len(chosen) > 1)} {', '.join(chosen)} of word n+{lag}".removesuffix("+0")
+    return listed(
+        f"bit{'s' * (len(chosen) > 1)} {', '.join(chosen)} of {noun} n+{lag}".removesuffix("+0")
         for lag, chosen in by_word.items()
     )
-    return f"{', '.join(rest)} and {last}" if rest else last
