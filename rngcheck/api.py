@@ -15,7 +15,7 @@ from rngcheck.engine.auditor import Auditor
 from rngcheck.engine.chain_request import RECORDS
 from rngcheck.engine.options import make_options
 from rngcheck.engine.request import Request
-from rngcheck.engine.workers import open_pool
+from rngcheck.engine.workers.choice import open_pool
 from rngcheck.engine.workers.pool import cores
 from rngcheck.engine.workers.tasks import Unsendable
 from rngcheck.numerics.power import draws_to_detect
@@ -23,7 +23,6 @@ from rngcheck.report.terminal import failure_text
 from rngcheck.results import AuditResult, with_outputs
 from rngcheck.samplers.registry import SAMPLERS
 from rngcheck.subjects.base import Subject
-from rngcheck.subjects.exploring.subject import Exploration
 
 _WORTH_WORKERS = 2**27
 _MOST_EXPLORERS = 8
@@ -199,4 +198,4 @@ def _worth_workers(subject: Subject) -> bool:
     if options.detect is not None:
         draws = draws_to_detect(options.detect, options.alpha)
     large = subject.kind == "sampler" and draws >= _WORTH_WORKERS
-    return large or isinstance(subject, Exploration)
+    return large or subject.explores

@@ -45,7 +45,8 @@ class Check(ABC):
     """The check's share of alpha, relative to the others. Zero for one that decides exactly."""
     early: ClassVar[bool] = True
     """Whether `judge` is cheap enough to call part-way, so that a clear failure ends the run."""
-
+    apart: ClassVar[bool] = False
+    """Whether `judge` is worth a thread of its own. If so, it must call none of the user's code."""
     of_order: ClassVar[bool] = False
     """Whether it judges the order of the draws, which a table of counts does not have."""
     takes_counts: ClassVar[bool] = False

@@ -1,6 +1,5 @@
 """`rngcheck audit`."""
 
-import os
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -179,9 +178,6 @@ def audit(
       rngcheck audit --data draws.csv --target 'norm()'
       rngcheck audit --generator mt19937 --battery quick
     """
-    from rngcheck.core.cpu import fast_sort_environment
-
-    os.environ.update(fast_sort_environment())
     from rngcheck.cli.auditing import run_audit
     from rngcheck.core.errors import InputError
     from rngcheck.report.outputs import Outputs

@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rngcheck.checks.batteries import BATTERIES
+from rngcheck.cli import head_start
 from rngcheck.core.errors import InputError
 from rngcheck.core.loading import loaded_files
 from rngcheck.engine.options import make_options, pick_seed
-from rngcheck.engine.workers import open_pool
+from rngcheck.engine.workers.choice import open_pool
 from rngcheck.engine.workers.pool import Pool
 from rngcheck.report.outputs import Outputs
 from rngcheck.report.progress import Progress
@@ -28,6 +29,7 @@ EXIT_CODES = {"pass": 0, "fail": 1, "inconclusive": 3}
 INTERRUPTED = 130
 _FOR_A_FILE = 2
 _FOR_EXPLORING = 8
+_FOR_A_LAW = ("rngcheck.checks.draws", "scipy.stats")
 
 
 def run_audit(
@@ -52,12 +54,14 @@ def run_audit(
         print(f"seed: {options['seed']}", file=sys.stderr)
     outputs.check([file, baseline])
     earlier = None if baseline is None else load_json(baseline)
-    with _terminable(), contextlib.closing(open_pool(jobs, scheduler)) as pool:
+    with _terminable(), contextlib.closing(open_pool(jobs, scheduler, head_start.worker())) as pool:
         _warm(pool, named, make_options(options))
         from rngcheck.engine.auditor import Auditor, Interrupted
 
         subjects, inputs = _subjects(file, named, options)
         auditor = Auditor(pool, jobs or pool.size)
+        if named.keys() & {"samplers", "target"}:
+            outputs.prepare()  # while the worker is still importing SciPy
         auditor.admit(subjects)
         outputs.check([*inputs, *(path for path, _ in loaded_files().values())])
         with Progress(len(subjects), quiet) as auditor.watcher:
@@ -81,30 +85,29 @@ def run_audit(
 def _warm(pool: Pool, named: dict[str, Any], options: Options) -> None:
     """Have the workers that will be needed import NumPy and SciPy while this process does."""
     if "explore" in named:
-        pool.warm(min(pool.size, _FOR_EXPLORING), "rngcheck.engine.auditor", "scipy.stats")
-        return
-    if named.keys() & {"data", "paths", "command"}:
-        if named.keys() & {"target", "reference"}:
-            pool.warm(1, "rngcheck.engine.request", "scipy.stats")
-        return
-    if named.keys() == {"generators"}:
-        pool.warm(len(named.get("generators", ())), "rngcheck.engine.request")
-        return
-    large = (options.draws or BATTERIES[options.battery].draws) > BATTERIES["standard"].draws
-    count = pool.size if large else len(named.get("samplers", [None])) if named else _FOR_A_FILE
-    pool.warm(count, "rngcheck.engine.request", "scipy.stats")
+        pool.warm(min(pool.size, _FOR_EXPLORING), "rngcheck.engine.exploring.search", "scipy.stats")
+    elif named.keys() & {"data", "paths", "command"}:
+        judged_there = bool(named.keys() & {"target", "reference"})
+        pool.warm(judged_there, "rngcheck.subjects.data", *_FOR_A_LAW)
+    elif named.keys() == {"generators"}:
+        pool.warm(len(named["generators"]), "rngcheck.subjects.common.generator_plan", "flint")
+    else:
+        large = (options.draws or BATTERIES[options.battery].draws) > BATTERIES["standard"].draws
+        count = pool.size if large else len(named.get("samplers", [None])) if named else _FOR_A_FILE
+        pool.warm(count, "rngcheck.subjects.sampler", *_FOR_A_LAW)
 
 
 def _subjects(
     file: Path | None, named: dict[str, Any], options: dict[str, Any]
 ) -> tuple[list[Subject], list[Path | None]]:
     """The subjects, and the files that they are read from."""
-    from rngcheck.engine.audit_file import find_audit_file, read_audit_file
-    from rngcheck.engine.request import Request
-
     if named:
+        from rngcheck.engine.request import Request
+
         subjects = Request(**named).subjects(make_options(options))
     else:
+        from rngcheck.engine.audit_file import find_audit_file, read_audit_file
+
         file = file or find_audit_file()
         subjects = read_audit_file(file, options)
     return subjects, [file, *(s.input.path for s in subjects if hasattr(s, "input"))]

@@ -1,56 +1,14 @@
-"""The entry point: registers the commands, and turns errors into messages and exit codes."""
+"""The entry point: runs a command, and turns errors into messages and exit codes."""
 
 from __future__ import annotations
 
 import atexit
 import gc
 import sys
-from traceback import format_exc
-from typing import Annotated, NoReturn
+from typing import NoReturn
 
-import typer
-
-from rngcheck.cli.audit import audit
-from rngcheck.cli.groups import GroupedOptions
-from rngcheck.cli.listing import listing
-from rngcheck.cli.plan import plan
-from rngcheck.cli.report import report
-from rngcheck.cli.stream import stream
+from rngcheck.cli import head_start
 from rngcheck.core.errors import InputError, SubjectError
-from rngcheck.core.version import VERSION
-
-# Plain help: Rich's would take longer to import than everything else here together.
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-app.command(cls=GroupedOptions)(audit)
-app.command()(report)
-app.command()(stream)
-app.command()(plan)
-app.command("list")(listing)
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        print(f"rngcheck {VERSION}")
-        raise typer.Exit
-
-
-@app.callback()
-def _root(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
-    ] = False,
-) -> None:
-    """Find out whether a random generator or sampler is right, and if not, what is wrong.
-
-    Exit codes: 0 passed, 1 failed, 2 the call or an input is wrong, 3 no verdict.
-    """
 
 
 def main() -> None:
@@ -58,12 +16,19 @@ def main() -> None:
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     try:
-        app(prog_name="rngcheck")
+        with head_start.given(sys.argv[1:]):
+            from rngcheck.cli.app import app
+
+            app(prog_name="rngcheck")
     except InputError as error:
         _leave(2, error)
     except SubjectError as error:
         _leave(1, error, error.traceback)
+    except KeyboardInterrupt:
+        sys.exit(130)
     except Exception:
+        from traceback import format_exc
+
         _leave(3, "rngcheck itself failed, so there is no verdict.", format_exc())
 
 

@@ -1,18 +1,21 @@
-"""Steers NumPy round its slow sort on AMD's Zen 4.
+"""The processor, and how rngcheck's own processes are fitted to it.
 
-There, the instruction at the heart of NumPy's AVX-512 sort is microcoded, and the sort is five
-times slower than its AVX2 one. NumPy chooses between them on import, by an environment variable.
-So only the command line does this: in a user's own process the choice is theirs.
+Only the command line and the workers are tuned: in a user's own process the choices are theirs.
 """
 
 from __future__ import annotations
 
+import contextlib
+import math
 import os
 import re
-from importlib import metadata
+import sys
 
 VARIABLE = "NPY_DISABLE_CPU_FEATURES"
 _ADDED = "RNGCHECK_ADDED_VARIABLES"
+_CGROUP = "/sys/fs/cgroup"
+# M_TRIM_THRESHOLD and M_MMAP_THRESHOLD of malloc.h.
+_MALLOC = {-1: 2**27, -3: 2**25}
 
 
 def marked(additions: dict[str, str]) -> dict[str, str]:
@@ -28,16 +31,21 @@ def users_environment() -> dict[str, str]:
 
 
 def fast_sort_environment() -> dict[str, str]:
-    """What to add to the environment of a process that has yet to import NumPy."""
+    """What to add to the environment of a process that has yet to import NumPy.
+
+    On AMD's Zen 4, the instruction at the heart of NumPy's AVX-512 sort is microcoded, and the sort
+    is five times slower than its AVX2 one. NumPy chooses between them on import.
+    """
     if os.environ.keys() & {VARIABLE, "NPY_ENABLE_CPU_FEATURES"}:
         return {}
-    try:
-        with open("/proc/cpuinfo") as file:
-            processor = file.read(8192)
-        numpy = metadata.distribution("numpy")
-    except (OSError, metadata.PackageNotFoundError):
-        return {}
+    processor = _text("/proc/cpuinfo")
     if not re.search(r"AuthenticAMD\s+cpu family\s*: 25\b.* avx512f ", processor, re.DOTALL):
+        return {}
+    from importlib import metadata
+
+    try:
+        numpy = metadata.distribution("numpy")
+    except metadata.PackageNotFoundError:
         return {}
     # A NumPy built for this very processor refuses to start without its features. Wheels never do.
     if not re.search("(many|musl)linux", numpy.read_text("WHEEL") or ""):
@@ -45,3 +53,35 @@ def fast_sort_environment() -> dict[str, str]:
     renamed = tuple(map(int, re.findall(r"\d+", numpy.version)[:2])) >= (2, 4)
     first = "X86_V4" if renamed else "AVX512_SKX AVX512_CLX AVX512_CNL"
     return marked({VARIABLE: f"{first} AVX512_ICL AVX512_SPR"})
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on, within the quota of a container's cgroup."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    older = (f"cpu/cpu.cfs_{name}_us" for name in ("quota", "period"))
+    words = " ".join(_text(f"{_CGROUP}/{name}") for name in ("cpu.max", *older)).split()
+    # No limit is written as "max" or -1.
+    if len(words) >= 2 and words[0].isdecimal():
+        return min(cores or 1, math.ceil(int(words[0]) / int(words[1])))
+    return cores or 1
+
+
+def tune_process() -> None:
+    """Fit the interpreter and the allocator to threads that work through large arrays."""
+    # Or a thread in NumPy waits 5 ms, after each call, for one that runs plain Python.
+    sys.setswitchinterval(2e-4)
+    if sys.platform == "linux":
+        import ctypes
+
+        # Or glibc returns each block's arrays to the system, and faults them in again.
+        with contextlib.suppress(OSError, AttributeError):
+            for parameter, size in _MALLOC.items():
+                ctypes.CDLL(None).mallopt(parameter, size)
+
+
+def _text(path: str) -> str:
+    try:
+        with open(path) as file:
+            return file.read(8192)
+    except OSError:
+        return ""

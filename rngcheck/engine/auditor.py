@@ -10,18 +10,16 @@ import platform
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TYPE_CHECKING, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar, cast
 
 import numpy
 import scipy
 
 from rngcheck.core.errors import InputError, RngcheckError
 from rngcheck.core.records import AuditRecord, SubjectResult
-from rngcheck.engine.exploring.search import explore
 from rngcheck.engine.runner import Runner
 from rngcheck.engine.verdict import blamed, failed_to_run, undecided
 from rngcheck.subjects.base import Card, Subject
-from rngcheck.subjects.exploring.subject import Exploration
 
 if TYPE_CHECKING:
     from rngcheck.engine.workers.pool import Pool
@@ -140,8 +138,11 @@ class Auditor:
 
     def _attempt(self, subject: Subject, card: Card) -> SubjectResult:
         advance = functools.partial(self.watcher.advance, subject.name) if self.watcher else None
-        if isinstance(subject, Exploration):
-            return _placed(subject, card, lambda: explore(subject, card, self.runner, advance))
+        if subject.explores:
+            from rngcheck.engine.exploring.search import explore
+
+            search = functools.partial(explore, cast(Any, subject), card, self.runner, advance)
+            return _placed(subject, card, search)
         threads = self.threads if subject.local or not self.pool else self._share
         return _placed(subject, card, lambda: self.runner.run(subject, threads, advance))
 

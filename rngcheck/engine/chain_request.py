@@ -10,7 +10,6 @@ from typing import Any
 from rngcheck.core.errors import InputError
 from rngcheck.mcmc import builders
 from rngcheck.subjects.base import Subject
-from rngcheck.subjects.common.naming import label
 
 RECORDS = builders.Kernel | builders.Posterior | builders.Chains
 
@@ -46,6 +45,10 @@ class ChainRequest:
         """The kind, name and fields of the Markov chain that `request` names, if it names one."""
         kind = _KINDS.get(type(self.record)) or next((k for k in _TAKES if getattr(self, k)), None)
         _refuse_strays(request, kind)
+        if kind is None:
+            return None
+        from rngcheck.subjects.common.naming import label
+
         law = {"target": request.target, "reference": request.reference}
         model = {name: getattr(self, name) for name in _MODEL}
         # These bring in much of SciPy, which other subjects need not wait for.
@@ -61,7 +64,7 @@ class ChainRequest:
                 self.fit, fit_draws=self.fit_draws, **model
             )
             return PosteriorSubject, label(posterior.fit), {"posterior": posterior}
-        return None if kind is None else self._saved(request, law)
+        return self._saved(request, law)
 
     def _saved(
         self, request: Any, law: dict[str, Any]

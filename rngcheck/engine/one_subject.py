@@ -22,17 +22,15 @@ def run_subject(
     """Audit a subject here, observing its blocks on `threads` threads."""
     try:
         with contextlib.closing(subject.open()) as plan:
-            return finish(subject, Panel(plan, subject.options), threads, advance)
+            return finish(subject, Panel(plan, subject.options, threads), advance)
     except SubjectError as error:
         return misbehaved(subject, subject.card(), error)
 
 
-def finish(subject: Subject, panel: Panel, threads: int, advance: Advance | None) -> SubjectResult:
+def finish(subject: Subject, panel: Panel, advance: Advance | None) -> SubjectResult:
     """Run a subject that is already open."""
     plan = panel.plan
-    if isinstance(plan, SplitPlan) and plan.count == 1:
-        threads = 1
-    with contextlib.closing(panel.observe_all(plan.blocks(), threads)) as blocks:
+    with contextlib.closing(panel.observe_all(plan.blocks())) as blocks:
         totals: Iterable[Tally] = blocks
         if isinstance(plan, SplitPlan):
             # Added in the same groups as on workers, for the very same sums.

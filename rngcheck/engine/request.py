@@ -11,17 +11,12 @@ from rngcheck.adapters.plugins import resolve
 from rngcheck.core.errors import InputError, unknown
 from rngcheck.core.records import Expect
 from rngcheck.engine.chain_request import ChainRequest
-from rngcheck.inputs import Input
 from rngcheck.subjects.base import Subject
-from rngcheck.subjects.common.naming import label
-from rngcheck.subjects.data import DataSubject
-from rngcheck.subjects.exploring.binding import family_name
-from rngcheck.subjects.exploring.ranges import read_wanted
-from rngcheck.subjects.exploring.subject import Exploration
 from rngcheck.subjects.generator import GeneratorSubject
 from rngcheck.subjects.options import Options
-from rngcheck.subjects.sampler import SamplerSubject
-from rngcheck.subjects.word_data import WordDataSubject
+
+Found = tuple[type[Subject], str, dict[str, Any]]
+"""A subject's kind, its name and its other fields."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,33 +54,46 @@ class Request(ChainRequest):
             for kind, name, fields in found
         ]
 
-    def _independent_subjects(self) -> list[tuple[type[Subject], str, dict[str, Any]]]:
+    def _independent_subjects(self) -> list[Found]:
+        """Each kind is imported only if it is asked for: together they outlast a quick audit."""
         self._refuse_conflicts()
-        law = {"target": self.target, "reference": self.reference}
-        found: list[tuple[type[Subject], str, dict[str, Any]]] = []
-        for data in (self.paths or [self.data]) if self._reads else ():
-            source = Input(data, self.command, self.format, self.column, self.bits)
-            source.validate()
-            if self._has_law:
-                found.append((DataSubject, source.name, {"input": source, **law}))
-            else:
-                found.append((WordDataSubject, source.name, {"input": source}))
-        for sampler, generator in itertools.product(self.samplers, self.generators or [None]):
-            on = "" if generator is None else f" on {_name(generator)}"
-            fields = {
-                "sampler": sampler,
-                "generator": generator,
-                "statistic": self.statistic,
-                **law,
-            }
-            found.append((SamplerSubject, label(sampler) + on, fields))
-        for generator in () if self.samplers else self.generators:
-            found.append((GeneratorSubject, _name(generator), {"generator": generator}))
-        return found
+        if self._reads:
+            return [self._data(data) for data in self.paths or [self.data]]
+        if self.samplers:
+            pairs = itertools.product(self.samplers, self.generators or [None])
+            return [self._sampler(*pair) for pair in pairs]
+        return [(GeneratorSubject, _name(each), {"generator": each}) for each in self.generators]
 
-    def _explored(
-        self, kind: type[Subject], name: str, fields: dict[str, Any]
-    ) -> tuple[type[Subject], str, dict[str, Any]]:
+    def _data(self, data: Any) -> Found:
+        from rngcheck.inputs import Input
+
+        source = Input(data, self.command, self.format, self.column, self.bits)
+        source.validate()
+        if self._has_law:
+            from rngcheck.subjects.data import DataSubject
+
+            law = {"target": self.target, "reference": self.reference}
+            return DataSubject, source.name, {"input": source, **law}
+        from rngcheck.subjects.word_data import WordDataSubject
+
+        return WordDataSubject, source.name, {"input": source}
+
+    def _sampler(self, sampler: Any, generator: Any) -> Found:
+        from rngcheck.subjects.common.naming import label
+        from rngcheck.subjects.sampler import SamplerSubject
+
+        on = "" if generator is None else f" on {_name(generator)}"
+        fields = {"sampler": sampler, "generator": generator, "statistic": self.statistic}
+        fields |= {"target": self.target, "reference": self.reference}
+        return SamplerSubject, label(sampler) + on, fields
+
+    def _explored(self, kind: type[Subject], name: str, fields: dict[str, Any]) -> Found:
+        from rngcheck.subjects.data import DataSubject
+        from rngcheck.subjects.exploring.binding import family_name
+        from rngcheck.subjects.exploring.ranges import read_wanted
+        from rngcheck.subjects.exploring.subject import Exploration
+        from rngcheck.subjects.sampler import SamplerSubject
+
         if kind is DataSubject and self.command is not None:
             fields["program"] = fields.pop("input")
         elif kind is not SamplerSubject:

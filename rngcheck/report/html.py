@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import importlib
 import re
 from collections import defaultdict
 from collections.abc import Iterable
@@ -64,6 +65,13 @@ class Entry:
 def render_html(result: AuditRecord, baseline: AuditRecord | None = None) -> str:
     """The whole page."""
     return _render("page.html", result, baseline, standalone=True)
+
+
+def prepare() -> None:
+    """Load what a report will need, for a process that has time to spare now."""
+    importlib.import_module("rngcheck.report.svg")
+    for name in _environment().list_templates():
+        _environment().get_template(name)
 
 
 def render_notebook(result: AuditRecord) -> str:

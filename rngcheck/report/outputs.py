@@ -37,6 +37,13 @@ class Outputs:
         """Raise `InputError` now for a path that could not or must not be written later."""
         require_writable(self.paths.values(), inputs)
 
+    def prepare(self) -> None:
+        """Do now what writing would have to load."""
+        if self.html is not None:
+            from rngcheck.report.html import prepare
+
+            prepare()
+
     def write(self, result: AuditRecord, baseline: AuditRecord | None = None) -> None:
         """Write every output. One that cannot be written does not cost the others."""
         refusals = []

@@ -30,6 +30,8 @@ class Subject(ABC):
     kind: ClassVar[Literal["generator", "sampler", "data"]]
     local: ClassVar[bool] = False
     """Whether its `Input` must be read in the calling process, as standard input must."""
+    explores: ClassVar[bool] = False
+    """Whether it stands for a search among many subjects."""
 
     name: str
     options: Options = field(default_factory=Options)

@@ -17,7 +17,8 @@ from rngcheck.core.errors import InputError, SubjectError
 from rngcheck.core.guard import guarded, trusted
 from rngcheck.engine.auditor import Auditor
 from rngcheck.engine.request import Request
-from rngcheck.engine.workers import open_pool, tasks
+from rngcheck.engine.workers import tasks
+from rngcheck.engine.workers.choice import open_pool
 from rngcheck.subjects.options import Options
 
 MINE = """

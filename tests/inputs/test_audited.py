@@ -13,7 +13,7 @@ from input_files import lines, saved, wrapped
 from typer.testing import CliRunner
 
 import rngcheck
-from rngcheck.cli.main import app
+from rngcheck.cli.app import app
 
 PROGRAM = r"""
 #include <cstdio>

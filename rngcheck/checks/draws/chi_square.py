@@ -30,6 +30,7 @@ class ChiSquare(DrawCheck):
     """
 
     name = "chi-square"
+    apart = True
     takes_counts = True
 
     def observe(self, block: DrawBlock) -> Tally:

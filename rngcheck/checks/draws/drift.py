@@ -25,6 +25,7 @@ class Drift(DependenceCheck):
     """
 
     name = "drift"
+    apart = True
 
     def observe(self, block: DrawBlock) -> Tally | None:
         if not block.studied:

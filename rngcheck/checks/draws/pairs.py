@@ -36,6 +36,7 @@ class Pairs(DependenceCheck):
     """
 
     name = "pairs"
+    apart = True
 
     def observe(self, block: DrawBlock) -> Tally | None:
         if not block.studied:

@@ -32,6 +32,7 @@ class SerialCorrelation(DependenceCheck):
     """
 
     name = "serial-correlation"
+    apart = True
 
     def __init__(self, context: DrawContext) -> None:
         super().__init__(context)

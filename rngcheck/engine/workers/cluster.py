@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import logging
-import multiprocessing
 import os
 import threading
 from collections.abc import Callable
@@ -12,6 +11,7 @@ from typing import Any
 
 from rngcheck.core import cpu
 from rngcheck.core.errors import InputError
+from rngcheck.engine.workers.launch import Launched
 from rngcheck.engine.workers.pool import Pool, cores
 from rngcheck.engine.workers.process import WorkerProcess
 
@@ -21,7 +21,9 @@ class DaskPool(Pool):
 
     eager = True
 
-    def __init__(self, address: str | None, jobs: int | None) -> None:
+    def __init__(
+        self, address: str | None, jobs: int | None, first: Launched | None = None
+    ) -> None:
         try:
             import distributed
         except ImportError:
@@ -49,7 +51,7 @@ class DaskPool(Pool):
                 ) from None
             self._stack = stack.pop_all()
         # One task more than there are threads, so that none waits on the network.
-        super().__init__(jobs or sum(self._client.nthreads().values()) + 1)
+        super().__init__(jobs or sum(self._client.nthreads().values()) + 1, first)
 
     def warm(self, count: int, *modules: str) -> None:
         """The cluster's workers start their own processes. One here validates the subjects."""
@@ -76,8 +78,6 @@ _remote_processes: dict[tuple[str, int], WorkerProcess] = {}
 
 
 def _in_process(client: str, sealed: _Sealed) -> Any:
-    # A Dask worker is a daemon process by default, and those may not have children.
-    multiprocessing.current_process().daemon = False
     key = client, threading.get_ident()
     if key not in _remote_processes:
         # The client's choice, since it changes the last bit of NumPy's exp and log.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import signal
 
 from rngcheck.core.errors import InputError, RngcheckError, SubjectError
 from rngcheck.core.guard import FED, PACKAGE, SUBJECT, TRUSTED, Note
@@ -28,10 +29,10 @@ class WorkerLost(RngcheckError):
     """The worker died, and it cannot be told of whom. There is no verdict."""
 
 
-def cause_of_death(note: Note, last_words: str, broken: BaseException | None) -> RngcheckError:
-    """The error for a worker that was overdue, or else `broken`, given faulthandler's report."""
-    hung = broken is None
-    did = _hang(note) if broken is None else _crash(last_words, broken)
+def cause_of_death(note: Note, last_words: str, code: int | None) -> RngcheckError:
+    """The error for a worker that ended with `code`, or else was overdue."""
+    hung = code is None
+    did = _hang(note) if code is None else _crash(last_words, code)
     frames = _foreign_frames(last_words)
     if note.role == FED:
         return FedToDeath(f"the sampler {did}")
@@ -53,13 +54,11 @@ def _hang(note: Note) -> str:
     )
 
 
-def _crash(last_words: str, broken: BaseException) -> str:
+def _crash(last_words: str, code: int) -> str:
     if fatal := re.match(r"Fatal Python error: (.*)", last_words):
         return f"crashed the interpreter: {fatal[1]}."
-    if not (status := re.search(r"\{(\w+)\((-?\d+)\)\}", str(broken))):
-        return "ended the interpreter."
-    how = f"by {status[1]}" if "SIG" in status[1] else f"with code {status[2]}"
-    return f"ended the interpreter {how}."
+    names = {-number.value: number.name for number in signal.Signals}
+    return f"ended the interpreter {f'by {names[code]}' if code in names else f'with code {code}'}."
 
 
 def _foreign_frames(last_words: str) -> list[re.Match[str]]:

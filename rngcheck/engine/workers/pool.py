@@ -7,6 +7,8 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
+from rngcheck.core import cpu
+from rngcheck.engine.workers.launch import Launched
 from rngcheck.engine.workers.process import WorkerProcess
 
 MAX_JOBS = 256
@@ -14,9 +16,7 @@ MAX_JOBS = 256
 
 def cores() -> int:
     """The cores that this process may use, within any container's limit."""
-    from loky import cpu_count
-
-    return min(int(cpu_count()), MAX_JOBS)
+    return min(cpu.usable_cores(), MAX_JOBS)
 
 
 class Pool:
@@ -25,18 +25,23 @@ class Pool:
     eager = False
     """Whether the workers are running anyway, so that even a small subject is worth splitting."""
 
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, first: Launched | None = None) -> None:
         self.size = size
         self._threads = ThreadPoolExecutor(size)
-        self._processes = [WorkerProcess() for _ in range(size)]
+        self._processes = [WorkerProcess(running=None if i else first) for i in range(size)]
         self._idle: queue.LifoQueue[WorkerProcess] = queue.LifoQueue()
         for process in reversed(self._processes):
             self._idle.put(process)
 
     def warm(self, count: int, *modules: str) -> None:
-        """Let this many workers import these modules while the caller does its own importing."""
+        """Let this many workers import these modules while the caller does its own importing.
+
+        The others are let go until they are needed.
+        """
         for process in self._processes[:count]:
             process.warm(*modules)
+        for process in self._processes[count:]:
+            process.rest()
 
     def submit(
         self, *task: Any, advance: Callable[[float], None] | None = None, here: bool = False

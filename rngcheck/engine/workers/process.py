@@ -1,51 +1,47 @@
-"""One worker process. It has a pool to itself, so that its death costs only the task it had."""
+"""One worker process, under watch. Its death costs only the task that it had."""
 
 from __future__ import annotations
 
 import contextlib
 import dataclasses
-import gc
-import importlib
 import os
+import pickle
+import queue
 import signal
-import tempfile
+import subprocess
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, wait
 from pathlib import Path
 from typing import Any
 
-from loky import ProcessPoolExecutor
+import cloudpickle
 
-from rngcheck.core import cpu
 from rngcheck.core.errors import RngcheckError
 from rngcheck.core.guard import Note
 from rngcheck.engine.workers import tasks
 from rngcheck.engine.workers.deaths import FedToDeath, cause_of_death
+from rngcheck.engine.workers.launch import Launched
 
-_DEFAULTS = {
-    # Workers are the parallelism. Threads within them would only compete.
-    **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
-    # Otherwise glibc returns each block's arrays to the system, and faults them in again.
-    "MALLOC_MMAP_THRESHOLD_": str(2**25),
-    "MALLOC_TRIM_THRESHOLD_": str(2**27),
-}
+_LOOK_EVERY = 0.25
+
+
+class InWorker(Exception):
+    """The traceback of an error, as it was in the worker."""
 
 
 class WorkerProcess:
-    """The process is spawned, not forked, and does not import the caller's main module."""
+    """It starts when it is first needed, unless it is given one that is `running`."""
 
-    def __init__(self, environment: dict[str, str] | None = None) -> None:
-        self._environment = {name: os.environ.get(name, value) for name, value in _DEFAULTS.items()}
-        self._environment = cpu.marked(self._environment | (environment or {}))
-        self._pool: ProcessPoolExecutor | None = None
+    def __init__(
+        self, environment: dict[str, str] | None = None, running: Launched | None = None
+    ) -> None:
+        self._environment, self._running = environment, running
         self._lock, self._closed = threading.Lock(), False
 
     def warm(self, *modules: str) -> None:
         """Start the process and have it import these, without waiting for it."""
-        for module in modules:
-            self._submit(_import, module)
+        self._started().warm(*modules)
 
     def call(
         self,
@@ -56,88 +52,76 @@ class WorkerProcess:
     ) -> Any:
         """Run `tasks.perform`. A crash or a hang is raised as the error of whoever was running."""
         try:
-            return self._watch(*self._submit(tasks.perform, task, parcel, *args), advance)
+            return self._call((tasks.perform, task, parcel, *args), advance)
         except FedToDeath:
             careful = dataclasses.replace(parcel, careful=True)
-            return self._watch(*self._submit(tasks.perform, task, careful, *args), advance)
+            return self._call((tasks.perform, task, careful, *args), advance)
+
+    def rest(self) -> None:
+        """End the process. A later call starts another."""
+        with self._lock:
+            if self._running is not None:
+                self._running.stop()
+            self._running = None
 
     def close(self) -> None:
         self._closed = True
-        self._stop()
+        self.rest()
 
-    def _watch(self, future: Any, folder: Path, advance: Callable[[float], None] | None) -> Any:
-        broken: BaseException | None = None
-        while not wait([future], 0.25).done:
-            if self._closed:
-                raise RngcheckError("the audit was stopped")
+    def _call(self, call: tuple[Any, ...], advance: Callable[[float], None] | None) -> Any:
+        message, worker = cloudpickle.dumps(call), self._started()
+        worker.tell(message)
+        value, traceback = pickle.loads(self._watch(worker, advance))
+        if traceback is not None:
+            raise value from InWorker(traceback)
+        return value
+
+    def _watch(self, worker: Launched, advance: Callable[[float], None] | None) -> bytes:
+        folder, overdue = Path(worker.folder), None
+        # A process that it forked may hold the pipe open after it has died.
+        while overdue is None and (worker.process.poll() is None or not worker.answers.empty()):
+            with contextlib.suppress(queue.Empty):
+                if (answer := worker.answers.get(timeout=_LOOK_EVERY)) is None:
+                    break
+                (folder / "progress").unlink(missing_ok=True)
+                return answer
             note = _note(folder)
             # Read twice, since the worker may have been writing it.
             if note.deadline < time.monotonic() and note == _note(folder):
+                overdue = note
                 with contextlib.suppress(OSError, AttributeError):
-                    os.kill(int((folder / "pid").read_text()), signal.SIGUSR2)
-                    wait([future], 2)
-                break
+                    os.kill(worker.process.pid, signal.SIGUSR2)
             with contextlib.suppress(OSError, ValueError):
                 if advance:
                     advance(float((folder / "progress").read_text()))
-        else:
-            try:
-                (folder / "progress").unlink(missing_ok=True)
-                return future.result()
-            except BrokenExecutor as error:
-                note, broken = _note(folder), error
-        log = folder / "last-words"
-        last_words = log.read_text(errors="replace") if log.exists() else None
-        self._stop()
-        if broken is not None and last_words is None:
-            raise broken
-        raise cause_of_death(note, last_words or "", broken)
+        raise self._death(worker, overdue)
 
-    def _submit(self, *call: Any) -> tuple[Any, Path]:
+    def _death(self, worker: Launched, overdue: Note | None) -> RngcheckError:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            worker.process.wait(2)
+        folder, last_words = Path(worker.folder), None
+        with contextlib.suppress(OSError):
+            last_words = (folder / "last-words").read_text(errors="replace")
+        note = overdue or _note(folder)
+        self.rest()
+        if self._closed:
+            return RngcheckError("the audit was stopped")
+        if last_words is None:
+            return RngcheckError(
+                f"a worker process ended with code {worker.process.returncode} as it started."
+            )
+        return cause_of_death(note, last_words, None if overdue else worker.process.returncode)
+
+    def _started(self) -> Launched:
         with self._lock:
             if self._closed:
                 raise RngcheckError("the audit was stopped")
-            if self._pool is None:
-                self._folder = tempfile.TemporaryDirectory(
-                    prefix="rngcheck-", ignore_cleanup_errors=True
-                )
-                Path(self._folder.name, "note").write_bytes(Note().packed())
-                if os.name == "posix":
-                    os.mkfifo(lifeline := Path(self._folder.name, "lifeline"))
-                    self._lifeline = os.open(lifeline, os.O_RDWR)
-                self._pool = ProcessPoolExecutor(
-                    1,
-                    initializer=tasks.start,
-                    initargs=(self._folder.name, os.getpid()),
-                    env=self._environment,
-                )
-            return self._pool.submit(*call), Path(self._folder.name)
-
-    def _stop(self) -> None:
-        with self._lock:
-            if self._pool is None:
-                return
-            # The worker leads a process group, so this reaches whatever a sampler started too.
-            with contextlib.suppress(OSError, ValueError, AttributeError):
-                os.killpg(int(Path(self._folder.name, "pid").read_text()), signal.SIGKILL)
-            self._pool.shutdown(kill_workers=True)
-            self._pool = None
-            if os.name == "posix":
-                os.close(self._lifeline)
-            self._folder.cleanup()
+            self._running = self._running or Launched(self._environment)
+            return self._running
 
 
 def _note(folder: Path) -> Note:
-    try:
-        return Note.read((folder / "note").read_bytes())
-    except OSError:
-        return Note()
-
-
-def _import(module: str) -> None:
-    gc.disable()
-    try:
-        importlib.import_module(module)
-    finally:
-        gc.freeze()
-        gc.enable()
+    with contextlib.suppress(OSError):
+        if packed := (folder / "note").read_bytes():
+            return Note.read(packed)
+    return Note()

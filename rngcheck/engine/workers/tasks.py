@@ -3,26 +3,16 @@
 from __future__ import annotations
 
 import contextlib
-import faulthandler
 import functools
-import mmap
-import os
 import pickle
-import signal
-import subprocess
-import sys
-import threading
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-import loky.process_executor
 
 from rngcheck.core.errors import InputError
 from rngcheck.core.guard import TRUSTED, Limits, describe, watchdog
 from rngcheck.core.loading import adopt_files
+from rngcheck.engine.workers.child import report_progress
 
 if TYPE_CHECKING:
     from rngcheck.checks.tally import Tally
@@ -80,59 +70,6 @@ class Outline:
     capped: bool
 
 
-_folder = Path()
-_keepers: list[subprocess.Popen[bytes]] = []
-
-
-def start(folder: str, parent: int) -> None:
-    """Cut this process off from the terminal, and leave word in `folder` if it dies."""
-    global _folder
-    _folder = Path(folder)
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if hasattr(os, "setpgid"):
-        os.setpgid(0, 0)
-        for number in (signal.SIGVTALRM, signal.SIGUSR2):
-            signal.signal(number, signal.SIG_DFL)
-    (_folder / "pid").write_text(str(os.getpid()))
-    for stream in (0, 1):
-        os.dup2(os.open(os.devnull, os.O_RDWR), stream)
-    last_words = os.open(_folder / "last-words", os.O_WRONLY | os.O_CREAT)
-    faulthandler.enable(last_words, all_threads=False)
-    with (_folder / "note").open("r+b") as note:
-        watchdog.page = mmap.mmap(note.fileno(), 0)
-    # Or loky would take the import of PyTorch or JAX for a leak, and start the worker again.
-    loky.process_executor._MAX_MEMORY_LEAK_SIZE = sys.maxsize
-    sys.meta_path.insert(0, _Importing())
-    if os.name != "posix":
-        threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
-        return
-    faulthandler.register(signal.SIGUSR2, last_words, all_threads=True, chain=True)
-    # A thread could not act while native code holds the interpreter lock. This shell ends the
-    # process group once the parent's end of the lifeline closes, however that comes about.
-    lifeline = os.open(_folder / "lifeline", os.O_RDONLY | os.O_NONBLOCK)
-    os.set_blocking(lifeline, True)
-    keeper = ["/bin/sh", "-c", "read _; kill -s KILL 0"]
-    _keepers.append(subprocess.Popen(keeper, stdin=lifeline, stderr=subprocess.DEVNULL))
-    os.close(lifeline)
-
-
-class _Importing:
-    """Finds no module, but restarts the clock at each new one: a long import is no hang."""
-
-    loaded = 0
-
-    def find_spec(self, *_: Any) -> None:
-        if len(sys.modules) > self.loaded:
-            self.loaded = len(sys.modules)
-            watchdog.tick()
-
-
-def _leave_with(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.5)
-    os._exit(1)
-
-
 def perform(task: Callable[..., Any], parcel: Parcel, *args: Any) -> Any:
     """Run one of the tasks below under the parcel's time limits."""
     adopt_files(dict(parcel.files))
@@ -156,7 +93,7 @@ def begin(parcel: Parcel, workers: int, threads: int, eager: bool) -> SubjectRes
     # The same recipe may have been audited before, and a plan is not to be read twice.
     _opened.cache_clear()
     subject, panel = _opened(parcel)
-    plan = panel.plan
+    plan, panel.threads = panel.plan, threads
     if (
         isinstance(plan, SplitPlan)
         and plan.splits
@@ -165,7 +102,7 @@ def begin(parcel: Parcel, workers: int, threads: int, eager: bool) -> SubjectRes
     ):
         return Outline(plan.parts(), plan.draws, plan.first_look, plan.capped)
     with contextlib.closing(plan):
-        return one_subject.finish(subject, panel, threads, _report_progress)
+        return one_subject.finish(subject, panel, report_progress)
 
 
 def observe(parcel: Parcel, part: range) -> Tally:
@@ -194,7 +131,3 @@ def _opened(parcel: Parcel) -> tuple[Subject, Panel]:
 
     subject = _unpack(parcel)
     return subject, Panel(subject.open(), subject.options)
-
-
-def _report_progress(fraction: float) -> None:
-    (_folder / "progress").write_text(f"{fraction:.4f}")

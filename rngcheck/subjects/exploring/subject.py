@@ -33,6 +33,7 @@ class Exploration(Subject):
     """A sampler, or else a `program`, with a target or a reference. All take the parameters."""
 
     kind = "sampler"
+    explores = True
     wanted: Wanted
     sampler: Any = None
     program: Input | None = None
