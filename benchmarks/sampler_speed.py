@@ -1,93 +1,124 @@
-"""Time and memory of auditing a sampler, each against a yardstick from the same run.
+"""Time and memory of an audit, each against a yardstick from the same run.
 
-    python benchmarks/sampler_speed.py [kstest] [memory] [jobs] [quick] [help]
+    python benchmarks/sampler_speed.py [start] [drawing] [jobs] [kstest] [memory]
 
-Commands are timed as whole processes, start-up included. All five take about five minutes.
+An audit and its yardstick take turns, so that a change in the machine's load meets both, and their
+median times are compared. All five parts take about five minutes.
 """
 
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
+from functools import partial
 
 import psutil
 
-AUDIT = ["-m", "rngcheck", "audit", "--no-html", "--quiet"]
-AUDIT += ["--sampler", "numpy.gamma(2.5)", "--target", "gamma(2.5)"]
+AUDIT = ["-m", "rngcheck", "audit", "--quiet"]
+GAMMA = [*AUDIT, "--no-html", "--sampler", "numpy.gamma(2.5)", "--target", "gamma(2.5)"]
 KSTEST = """
 import numpy, scipy.stats
 scipy.stats.kstest(numpy.random.default_rng(0).gamma(2.5, size=2**26), "gamma", (2.5,))
 """
+BUSY = """
+import numpy
+rng = numpy.random.default_rng(0)
+for _ in range(64):
+    rng.gamma(2.5, size=2**20).sort()
+"""
 
 
-def seconds(*words, repeats=1):
-    """The median time of a Python process, which must succeed."""
-    times = []
+def python(*words, copies=1):
+    """A function that runs whole Python processes, which must succeed."""
+
+    def run():
+        command = [sys.executable, *words]
+        started = [subprocess.Popen(command, stdout=subprocess.DEVNULL) for _ in range(copies)]
+        if any(process.wait() for process in started):
+            raise RuntimeError(f"{command} failed")
+
+    return run
+
+
+def compare(yardstick, others, repeats):
+    """Time each named function, and set the others against the yardstick."""
+    times = {name: [] for name in yardstick | others}
     for _ in range(repeats):
-        start = time.perf_counter()
-        subprocess.run([sys.executable, *words], check=True, stdout=subprocess.DEVNULL)
-        times.append(time.perf_counter() - start)
-    return statistics.median(times)
+        for name, run in (yardstick | others).items():
+            start = time.perf_counter()
+            run()
+            times[name].append(time.perf_counter() - start)
+    medians = {name: statistics.median(each) for name, each in times.items()}
+    for name, seconds in medians.items():
+        ratio = f"{seconds / medians[next(iter(yardstick))]:6.2f}" if name in others else ""
+        print(f"{'  ' * (name in others) + name:60}{seconds:8.3f} s{ratio}", flush=True)
 
 
-def megabytes(*words):
-    """The most memory that the process, or any one of its descendants, was seen to hold."""
-    process, peak = psutil.Popen([sys.executable, *words]), 0
-    while process.poll() is None:
-        try:
-            peak = max(peak, *(p.memory_info().rss for p in (process, *process.children(True))))
-        except psutil.NoSuchProcess:
-            continue
-        time.sleep(0.01)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, words)
-    return peak / 1e6
+def start():
+    generator = [*AUDIT, "--no-html", "--generator", "pcg64"]
+    with tempfile.TemporaryDirectory() as folder:
+        report = [word for word in GAMMA if word != "--no-html"] + ["--html", f"{folder}/a.html"]
+        audits = {
+            "a quick audit of a sampler": python(*GAMMA, "--battery", "quick"),
+            "the same with its report": python(*report, "--battery", "quick"),
+            "a quick audit of a generator": python(*generator, "--battery", "quick"),
+            "rngcheck --help": python("-m", "rngcheck", "--help"),
+        }
+        compare({"import scipy.stats": python("-c", "import scipy.stats")}, audits, 9)
 
 
-def compare(what, ours, yardstick, theirs):
-    print(f"{what}: {ours:.3g} s; {yardstick}: {theirs:.3g} s; ratio {ours / theirs:.2f}")
+def drawing():
+    import numpy as np
 
+    import rngcheck
 
-def against_kstest():
-    ours, theirs = seconds(*AUDIT, "-n", "2**26", repeats=3), seconds("-c", KSTEST, repeats=3)
-    compare("every check on 2^26 gamma draws", ours, "drawing them and one kstest", theirs)
-
-
-def memory():
-    for power in (26, 30):
-        print(
-            f"largest process at 2^{power} draws: {megabytes(*AUDIT, '-n', f'2**{power}'):.0f} MB"
-        )
+    audit = partial(rngcheck.assert_distribution, "numpy.gamma(2.5)", "gamma(2.5)")
+    draw = partial(np.random.default_rng(0).gamma, 2.5)
+    audit()
+    compare(
+        {"drawing 2^22 gamma values": partial(draw, size=2**22)},
+        {
+            "a standard audit in this process": audit,
+            "a quick one": partial(audit, battery="quick"),
+        },
+        15,
+    )
+    compare(
+        {"drawing 2^26": partial(draw, size=2**26)},
+        {"an audit of as many on one job": partial(audit, draws=2**26, jobs=1)},
+        3,
+    )
 
 
 def jobs():
-    one, two = (seconds(*AUDIT, "--battery", "deep", "--jobs", n, repeats=3) for n in "12")
-    compare("a deep audit with one job", one, "with two", two)
+    one, two = (python(*GAMMA, "--battery", "deep", "--jobs", n) for n in "12")
+    compare({"a deep audit on two jobs": two}, {"on one": one}, 3)
+    # Under 1 by as much as the cores hinder each other, which no audit can make up.
+    compare({"two busy processes": python("-c", BUSY, copies=2)}, {"one": python("-c", BUSY)}, 3)
 
 
-def in_process():
-    import rngcheck
-
-    results = [
-        rngcheck.audit("numpy.standard_normal()", "norm()", battery="quick", seed=seed)
-        for seed in range(21)
-    ]
-    typical = statistics.median(result.seconds for result in results)
-    print(f"a quick audit within a running process: {typical:.3f} s")
+def kstest():
+    ours = {"every check on them": python(*GAMMA, "-n", "2**26")}
+    compare({"drawing 2^26 gamma values and one kstest": python("-c", KSTEST)}, ours, 1)
 
 
-def start_up():
-    ours = seconds("-m", "rngcheck", "--help", repeats=21)
-    compare("rngcheck --help", ours, "import numpy", seconds("-c", "import numpy", repeats=21))
+def memory():
+    """The most memory that the process, or any one of its descendants, is seen to hold."""
+    for power in (26, 30):
+        process, peak = psutil.Popen([sys.executable, *GAMMA, "-n", f"2**{power}"]), 0
+        while process.poll() is None:
+            try:
+                peak = max(peak, *(p.memory_info().rss for p in (process, *process.children(True))))
+            except psutil.NoSuchProcess:
+                continue
+            time.sleep(0.01)
+        if process.returncode:
+            raise RuntimeError("the audit failed")
+        print(f"the largest process at 2^{power} draws: {peak / 1e6:.0f} MB")
 
 
-PARTS = {
-    "kstest": against_kstest,
-    "memory": memory,
-    "jobs": jobs,
-    "quick": in_process,
-    "help": start_up,
-}
+PARTS = {part.__name__: part for part in (start, drawing, jobs, kstest, memory)}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PARTS:

@@ -57,6 +57,8 @@ def _trimmed(values: Iterable[Any]) -> tuple[float | None, ...]:
     import numpy as np
 
     array = np.asarray(values, dtype=float).ravel()
+    if (abs(array) < 1e5).all() and (array == np.rint(array)).all():
+        return tuple(array.tolist())
     finite = array[np.isfinite(array)]
     digits = 5 if finite.size > 1 else 17
     if finite.size and finite.max() > finite.min():

@@ -43,7 +43,7 @@ def read_arrow(stream: Stream, reading: Reading) -> Iterator[np.ndarray]:
     except ImportError:
         raise reading.error(
             f"{reading.format.title()} is read with pyarrow, which is missing. "
-            "Run: pip install 'rngcheck[arrow]'"
+            "Run: pip install pyarrow"
         ) from None
     try:
         if is_parquet:

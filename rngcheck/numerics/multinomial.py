@@ -63,24 +63,32 @@ def fit_by_scale(
     seen = np.concatenate([[0], np.cumsum(counts)])
     mass = np.concatenate([[0.0], np.cumsum(probabilities)])
     doubt = np.zeros(mass.size) if slack is None else slack
-    start, stop = np.array([0]), np.array([len(counts)])
-    least = most = 0.0
-    freedom, cells, fits = 0, 1, []
+    level, start, middle, stop = _halvings(len(counts))
+    k, n = seen[middle] - seen[start], seen[stop] - seen[start]
+    left, right = mass[middle] - mass[start], mass[stop] - mass[middle]
+    left_doubt, right_doubt = doubt[start] + doubt[middle], doubt[middle] + doubt[stop]
+    low = _share(left - left_doubt, right + right_doubt)
+    high = 1 - _share(right - right_doubt, left + left_doubt)
+    used = (n > 0) & (left + right + left_doubt + right_doubt > 0)
+    smallest, largest = _score_range(k[used], n[used], low[used], high[used], rng)
+    cells = 1 + np.cumsum(np.bincount(level))
+    least, most, freedom = (
+        np.cumsum(np.bincount(level[used], terms, cells.size))
+        for terms in (smallest**2, largest**2, None)
+    )
+    sums = zip(least, most, freedom.tolist(), cells.tolist(), strict=True)
+    return [_fit(*each, two_sided) for each in sums] or [Fit(1.0, 0.0, 0, 1, False)]
+
+
+def _halvings(cells: int) -> np.ndarray:
+    """Rows of the level, start, middle and stop of each range that is halved, the widest first."""
+    start, stop, rows = np.array([0]), np.array([cells]), [np.zeros((4, 0), np.int64)]
     while (wide := stop - start > 1).any():
         start, stop = start[wide], stop[wide]
         middle = (start + stop) // 2
-        k, n = seen[middle] - seen[start], seen[stop] - seen[start]
-        left, right = mass[middle] - mass[start], mass[stop] - mass[middle]
-        left_doubt, right_doubt = doubt[start] + doubt[middle], doubt[middle] + doubt[stop]
-        low = _share(left - left_doubt, right + right_doubt)
-        high = 1 - _share(right - right_doubt, left + left_doubt)
-        used = (n > 0) & (left + right + left_doubt + right_doubt > 0)
-        smallest, largest = _score_range(k[used], n[used], low[used], high[used], rng)
-        least, most = least + smallest @ smallest, most + largest @ largest
-        freedom, cells = freedom + smallest.size, cells + start.size
-        fits.append(_fit(least, most, freedom, cells, two_sided))
+        rows.append(np.array([np.full(start.size, len(rows) - 1), start, middle, stop]))
         start, stop = np.concatenate([start, middle]), np.concatenate([middle, stop])
-    return fits or [Fit(1.0, 0.0, 0, 1, False)]
+    return np.hstack(rows)
 
 
 def fit_cells(
@@ -138,7 +146,8 @@ def _score_range(
     bottom = top.copy()
     # A range of p that moves the score by less than 1e-5 is not worth a second evaluation.
     loose = (high - low) ** 2 * n > 1e-10 * low * (1 - high)
-    bottom[loose] = binomial_scores(k[loose], n[loose], high[loose], jitter[loose])
+    if loose.any():
+        bottom[loose] = binomial_scores(k[loose], n[loose], high[loose], jitter[loose])
     smallest = np.where(top * bottom <= 0, 0.0, np.minimum(abs(top), abs(bottom)))
     return smallest, np.maximum(abs(top), abs(bottom))
 

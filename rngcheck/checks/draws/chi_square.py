@@ -8,7 +8,7 @@ from rngcheck.checks.draws.common.block import DrawBlock
 from rngcheck.checks.draws.common.kinds import DrawCheck, require_draws
 from rngcheck.checks.tally import Tally
 from rngcheck.core.records import Finding
-from rngcheck.core.wording import count, percent
+from rngcheck.core.wording import chi_squared, percent
 from rngcheck.numerics.multinomial import Fit, fit_by_scale, worst_fit
 from rngcheck.numerics.sparse import sparse_fit
 
@@ -48,7 +48,7 @@ class ChiSquare(DrawCheck):
             fit = sparse if sparse.p_value < p_value else fit
             p_value = 2 * min(p_value, sparse.p_value)
         fit = fit if p_value <= threshold else fits[-1]
-        sums = f"chi-square is {count(fit.statistic)} on {fit.freedom:,} degrees of freedom"
+        sums = chi_squared(fit.statistic, fit.freedom)
         if fit.even:
             fault = f"the counts in {fit.cells:,} cells are too even: {sums}"
             hint = "Are the draws stratified, quasi-random, or drawn without replacement?"

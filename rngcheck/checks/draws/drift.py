@@ -31,8 +31,8 @@ class Drift(DependenceCheck):
         if not block.studied:
             return None
         tally: Tally = {"n": block.size}
-        for half, mark in zip(HALVES, self.context.ranks.marks, strict=True):
-            counts = np.packbits(mark.take(block.codes[: block.size // 16 * 16])).view(np.uint16)
+        for half, marked in zip(HALVES, block.marked, strict=True):
+            counts = np.packbits(marked[: block.size // 16 * 16]).view(np.uint16)
             counts = np.bitwise_count(counts)
             for stretch in _STRETCHES:
                 tally[half, stretch] = First(tuple(counts[:_KEPT].tolist()), _KEPT)

@@ -97,7 +97,7 @@ def _chernoff(values: np.ndarray, masses: np.ndarray, mean: float, n: int) -> fl
 def _describe(degree: int, mean: float, spread: float) -> str:
     if degree == 0:
         side = "high" if mean > 0 else "low"
-        return f"the draws are too {side}, by {abs(mean):.2g} standard deviations of their scores"
+        return f"the draws are too {side}, by about {abs(mean):.2g} standard deviations"
     if degree == 1:
         manner = "widely" if spread > 1 else "narrowly"
         return f"the draws are spread {percent(abs(spread - 1))} too {manner}"

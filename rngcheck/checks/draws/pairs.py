@@ -11,7 +11,7 @@ from rngcheck.checks.draws.common.kinds import DependenceCheck, require_draws, w
 from rngcheck.checks.tally import Tally
 from rngcheck.core.plots import Plot, layer
 from rngcheck.core.records import Finding
-from rngcheck.core.wording import count
+from rngcheck.core.wording import chi_squared, count
 from rngcheck.numerics.bounds import bonferroni
 from rngcheck.numerics.multinomial import fit_by_scale, worst_fit
 
@@ -76,8 +76,7 @@ def _overall(table: np.ndarray, rng: np.random.Generator) -> tuple[float, float,
     starts = np.arange(0, counts.size, run if counts.size > 16 else 1)
     counts, masses = np.add.reduceat(counts, starts), np.add.reduceat(masses, starts)
     p_value, fit = worst_fit(fit_by_scale(counts, masses, rng, two_sided=False))
-    evidence = f"chi-square is {count(fit.statistic)} on {fit.freedom:,} degrees of freedom"
-    return p_value, fit.statistic, evidence
+    return p_value, fit.statistic, chi_squared(fit.statistic, fit.freedom)
 
 
 def _worst_cell(table: np.ndarray) -> tuple[float, float, str]:

@@ -85,7 +85,9 @@ class RejectionCount(Check):
 
     def judge(self, tally: Tally, threshold: float) -> Finding:
         if not tally:
-            raise Skip("the sampler reports no trials; a rejection loop can, by report_trials")
+            raise Skip(
+                "the sampler reports no trials; a rejection loop can call rngcheck.report_trials"
+            )
         if "varying" in tally:
             raise Skip(f"the sampler reports more than {MOST_CONSTANTS} different values of K")
         least = min(loop["least"].value for loop in tally["loops"].values())

@@ -43,9 +43,10 @@ class SerialCorrelation(DependenceCheck):
         if not block.studied:
             return None
         tally: Tally = {"n": block.size}
+        short = -block.size % self.length
         for name, scores in zip(SERIES, (block.wide_scores, block.scores[1]), strict=True):
-            rows = np.pad(scores.series, (0, -block.size % self.length)).reshape(-1, self.length)
-            spectrum = fft.rfft(rows)
+            rows = np.pad(scores.series, (0, short)) if short else scores.series
+            spectrum = fft.rfft(rows.reshape(-1, self.length))
             tally[name] = {
                 "power": (spectrum.real**2 + spectrum.imag**2).sum(axis=0, dtype=float),
                 "variance": block.size * scores.variance**2,

@@ -53,8 +53,8 @@ class SuccessiveCalls(DependenceCheck):
                 )
                 products[name, link] = products.get((name, link), 0) + sums
         counts: Tally = {}
-        for half, mark in zip(HALVES, self.context.ranks.marks, strict=True):
-            marked = np.add.reduceat(mark.take(block.codes), starts, dtype=np.int64)
+        for half, mark in zip(HALVES, block.marked, strict=True):
+            marked = np.add.reduceat(mark, starts, dtype=np.int64)
             for low, high in _CLASSES[1:]:
                 chosen = np.flatnonzero((sizes >= low) & (sizes <= high))[:_KEPT]
                 rows = zip(marked[chosen].tolist(), sizes[chosen].tolist(), strict=True)

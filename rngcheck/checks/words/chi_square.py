@@ -46,9 +46,10 @@ class ChiSquare(WordCheck):
         what, field, counts = tables[int(np.argmin([test.p_value for test in tests]))]
         evidence = strongest(tests)
         evidence.details["bits"] = [field.low, field.low + field.width - 1]
-        plot = histogram(counts, 1 / counts.size, f"Values of {what}", "value")
+        failed = evidence.p_value <= threshold
+        plots = [histogram(counts, 1 / counts.size, f"Values of {what}", "value")] if failed else []
         fine = "every byte and 16-bit window takes its values evenly"
-        return self.weigh(evidence, threshold, fine=fine, plots=[plot])
+        return self.weigh(evidence, threshold, fine=fine, plots=plots)
 
     def _tables(self, tally: Tally) -> Iterator[tuple[str, Field, np.ndarray]]:
         if "outputs" in tally:

@@ -86,6 +86,8 @@ def _lanes(words: np.ndarray, bits: int, width: int) -> np.ndarray:
     """About a million lanes: each word cut into parts of that width, the lowest first."""
     parts = bits // width
     words = words[: 2**20 // parts]
+    if parts == 1:
+        return words
     return np.stack([words >> width * i & 2**width - 1 for i in range(parts)], axis=1).ravel()
 
 
@@ -126,13 +128,17 @@ def _far_sum(remainders: np.ndarray, near: int) -> Terms:
         for lag, a, b in itertools.product(range(2, near + 1), (1, 2), (1, 2))
         for middle in {1, lag - 1}
     ]
-    best, found = -1.0, {}
-    for terms in pairs + triples:
-        # The lanes are read as a ring, so the far one may lie on either side of the others.
-        product = fft.fft(np.prod([np.roll(powers[a], -lag) for lag, a in terms.items()], axis=0))
-        for factor, spectrum in spectra.items():
-            sizes = np.abs(fft.fft(product * spectrum))
-            sizes[list(terms)] = -1
-            if sizes[far := int(sizes.argmax())] > best:
-                best, found = sizes[far], terms | {far if 2 * far <= n else far - n: factor}
+    sums = pairs + triples
+    # The lanes are read as a ring, so the far one may lie on either side of the others.
+    rings = {factor: np.concatenate([power, power[:near]]) for factor, power in powers.items()}
+    products = np.ones((len(sums), n), np.complex64)
+    for product, terms in zip(products, sums, strict=True):
+        for lag, factor in terms.items():
+            product *= rings[factor][lag : lag + n]
+    products = fft.fft(products, overwrite_x=True)[:, None] * np.array(list(spectra.values()))
+    sizes = np.abs(fft.fft(products, overwrite_x=True))
+    for row, terms in zip(sizes, sums, strict=True):
+        row[:, list(terms)] = -1
+    at, factor, far = map(int, np.unravel_index(sizes.argmax(), sizes.shape))
+    found = sums[at] | {far if 2 * far <= n else far - n: 1 + factor}
     return {lag - min(found): factor for lag, factor in found.items()}

@@ -45,12 +45,13 @@ class Serial(WordCheck):
             )
             for (field, size), counts in tally.items()
         }
-        field, size = min(tests, key=lambda key: tests[key].p_value)
-        plot = histogram(
-            tally[field, size], 2.0**-_CELL_BITS, f"Cells of {field.tuples(size)}", "cell"
-        )
+        evidence, plots = strongest(tests.values()), []
+        if evidence.p_value <= threshold:
+            field, size = min(tests, key=lambda key: tests[key].p_value)
+            title = f"Cells of {field.tuples(size)}"
+            plots = [histogram(tally[field, size], 2.0**-_CELL_BITS, title, "cell")]
         fine = "tuples of 2 to 12 words fill their cells evenly"
-        return self.weigh(strongest(tests.values()), threshold, fine=fine, plots=[plot])
+        return self.weigh(evidence, threshold, fine=fine, plots=plots)
 
 
 def _masked(field: Field, dimensions: int, mask: int) -> str:

@@ -105,7 +105,10 @@ class Elliptical(VectorLaw):
         y, right = z / chi[:, :1], z @ factor.T / chi[:, :1]
         yield "", (centre + right).reshape(n, *self.shape)
         if lower is not None:
-            yield "Is the Cholesky factor transposed? It is L @ z, or z @ L.T.", centre + y @ lower
+            yield (
+                "Is the Cholesky factor transposed? It should be L @ z, or z @ L.T.",
+                centre + y @ lower,
+            )
         shared = "Is one noise value shared by all columns?"
         yield shared, centre + y[:, :1] * factor.sum(axis=1)
         yield shared, centre + y[:, :1] * sd

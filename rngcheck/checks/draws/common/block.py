@@ -94,9 +94,14 @@ class DrawBlock:
         return self.context.ranks.codes(self.values)
 
     @lazy
+    def marked(self) -> list[np.ndarray]:
+        """Whether each draw lies in the upper half of the law, and whether in its outer half."""
+        return [self._looked_up(mark) for mark in self.context.ranks.marks]
+
+    @lazy
     def histogram(self) -> np.ndarray:
         """How many draws have each code."""
-        return np.bincount(self.codes, minlength=256)
+        return np.bincount(self._places, minlength=256)
 
     @lazy
     def scores(self) -> tuple[Scores, Scores]:
@@ -110,11 +115,19 @@ class DrawBlock:
         ranks = self.context.ranks
         return self.scores[0] if ranks.wide is ranks.tables[0] else self._centred(ranks.wide)
 
+    @lazy
+    def _places(self) -> np.ndarray:
+        return self.codes.astype(np.intp)
+
+    def _looked_up(self, table: np.ndarray) -> np.ndarray:
+        """Each draw's entry in a table by code. No code wraps, but that mode is the quickest."""
+        return table.take(self._places, mode="wrap")
+
     def _centred(self, table: np.ndarray) -> Scores:
         share = self.histogram / self.size
         # Where every draw has the same score, the mean's rounding would be a perfect correlation.
         table = (table - share @ table) * (np.ptp(table[share > 0]) > 1e-9)
-        series = table.astype(np.float32).take(self.codes)
+        series = self._looked_up(table.astype(np.float32))
         variance, largest = float(share @ table**2), float(abs(table[share > 0]).max())
         return Scores(series, variance, largest, variance_proxy(table, share))
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from rngcheck.checks.base import lazy
 from rngcheck.checks.draws.common.kinds import against, worst_count
+from rngcheck.core.wording import listed
 from rngcheck.numerics.bounds import binomial_at_most, bonferroni
 from rngcheck.targets.chances import Chances
 from rngcheck.targets.table import TableLaw
@@ -132,13 +133,15 @@ class Census:
             return self.name(members[0])
         excess = self.counts[members] - self.n * self.p[members]
         furthest = members[np.argsort(-excess * np.sign(excess.sum()), kind="stable")[:3]]
-        *others, last = (self.law.called(place) for place in self.places[furthest])
+        names = listed(map(self.law.called, self.places[furthest]))
         such = f"{members.size:,} {self.law.noun}s such as" * (members.size > 3)
-        return f"{such or f'the {self.law.noun}s'} {', '.join(others)} and {last}"
+        return f"{such or f'the {self.law.noun}s'} {names}"
 
     def run(self, first: int, stop: int) -> str:
         """As in `the 10,000 rarest tokens`."""
         size, nouns = stop - first, f"{self.law.noun}s"
+        if 1 < size <= 3 and self.law.noun == "label":
+            return f"the {nouns} {listed(map(self.law.called, self.places[first:stop]))}"
         if size == 1 or (size and self.even):
             return self.some(np.arange(first, stop))
         if first == 0 or stop == self.p.size:

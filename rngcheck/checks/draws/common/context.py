@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from rngcheck.checks.aside import as_symptom
 from rngcheck.checks.base import lazy
 from rngcheck.checks.calls import Calls, Context, Setting
 from rngcheck.checks.draws.common.block import DrawBlock
@@ -27,8 +28,8 @@ from rngcheck.targets.rounded import for_values
 from rngcheck.targets.survey import MAX_CELLS, Survey, survey
 
 _WORST_CDF = 0.01
-_FROM_THE_CDF = {"ks", "moments", "tails", "cells", "chi-square", "rarity", "residues", "combs"}
-_FROM_THE_CDF |= {"repeats", "spikes", "inversion"}
+_OF_SHAPE = {"moments", "tails", "cells", "chi-square", "residues", "combs"}
+_FROM_THE_CDF = _OF_SHAPE | {"ks", "rarity", "repeats", "spikes", "inversion"}
 # A stated support may leave out this much of the target before the two contradict each other.
 _LEFT_OUT = 0.01
 # With fewer draws than this expected outside a lump, a constant could pass.
@@ -105,7 +106,7 @@ class DrawContext(Context):
     def review(self, findings: list[Finding]) -> list[Finding]:
         """Where the target cannot be trusted, nothing that rests on its probabilities stands."""
         if self.grid.error <= _WORST_CDF:
-            return findings
+            return _with_one_cause(findings)
         why = "the target's own CDF cannot be trusted"
         return [
             Finding(check=each.check, question=each.question, verdict="skipped", message=why)
@@ -171,6 +172,16 @@ class DrawContext(Context):
                 f"{percent(outside)} of {law.name} lies outside the support {support}. "
                 "Correct one of them; a truncated law is a target of its own."
             )
+
+
+def _with_one_cause(findings: list[Finding]) -> list[Finding]:
+    """Where `ks` names the slip, the other checks of shape guess at none of their own."""
+    failed = {each.check: each for each in findings if each.verdict == "fail"}
+    ks = failed.get("ks")
+    if ks is None or not (slip := ks.details.get("near_miss")) or slip not in ks.message:
+        return findings
+    symptoms = failed.keys() & _OF_SHAPE
+    return [as_symptom(each, ks) if each.check in symptoms else each for each in findings]
 
 
 def _survey(law: Law, draws: int | None) -> tuple[Survey, int]:

@@ -69,10 +69,20 @@ def worst_count(
     """
     low, high, n = low.clip(0, 1), high.clip(0, 1), np.broadcast_to(n, seen.shape)
     nearest = np.clip(seen / np.maximum(n, 1), low, high)
-    deviance = binomial_deviance(seen, n, nearest.clip(1e-300, 1 - 2.0**-53))
-    worst = int(np.argmax(deviance))
+    nearest = nearest.clip(1e-300, 1 - 2.0**-53)
+    worst = _most_deviant(seen, n, nearest)
     p_value = binomial_two_sided(seen[worst], n[worst], low[worst], high[worst])
     return min(1.0, float(p_value) * seen.size), worst
+
+
+def _most_deviant(seen: np.ndarray, n: np.ndarray, p: np.ndarray) -> int:
+    """Pearson's term bounds the deviance, so logarithms are taken of few counts."""
+    mean = n * p
+    bound = (seen - mean) ** 2 / np.maximum(mean * (1 - p), 1e-300)
+    at = int(np.argmax(bound))
+    reached = min(binomial_deviance(seen[at], n[at], p[at]), bound[at])
+    left = np.flatnonzero(~(bound < reached))
+    return int(left[np.argmax(binomial_deviance(seen[left], n[left], p[left]))])
 
 
 def against(seen: int, expected: float, where: str, most: float | None = None) -> str:

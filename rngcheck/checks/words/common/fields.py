@@ -16,7 +16,9 @@ class Field:
 
     def of(self, words: np.ndarray) -> np.ndarray:
         """The field of each word, shifted down."""
-        return words >> self.low & 2**self.width - 1
+        if self.low + self.width == 8 * words.itemsize:
+            return words >> self.low
+        return (words >> self.low if self.low else words) & 2**self.width - 1
 
     def points(self, words: np.ndarray, dimensions: int) -> np.ndarray:
         """Number the cell of each tuple of successive fields. No two tuples share a word."""
