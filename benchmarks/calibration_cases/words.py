@@ -3,7 +3,7 @@
 import numpy as np
 
 from rngcheck.engine.one_subject import run_subject
-from rngcheck.inputs import Input
+from rngcheck.inputs.input import Input
 from rngcheck.subjects.generator import GeneratorSubject
 from rngcheck.subjects.options import Options
 from rngcheck.subjects.word_data import WordDataSubject

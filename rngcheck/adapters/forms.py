@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rngcheck.targets.vectors.base import entry_name
+from rngcheck.targets.shapes import entry_name
 
 _LABELS_KEPT = 2**16
 _LEADING = 4

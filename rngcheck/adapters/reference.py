@@ -15,7 +15,7 @@ from rngcheck.core.errors import InputError
 from rngcheck.core.guard import trusted
 from rngcheck.numerics.functions import function_name
 from rngcheck.targets.base import Target
-from rngcheck.targets.vectors.base import WIDEST, cost_of
+from rngcheck.targets.shapes import WIDEST, cost_of
 
 if TYPE_CHECKING:
     from rngcheck.adapters.bench import Bench

@@ -19,6 +19,9 @@ def checked(
 ) -> np.ndarray:
     """A new array of n draws, or `SubjectError`. `one_by_one` draws come as a list of calls."""
     shape = (n, *target.shape)
+    plain = type(returned) is np.ndarray and returned.dtype == float and returned.shape == shape
+    if plain and target.encode(returned) is returned:
+        return returned.copy()
     what = type(returned[0] if one_by_one else returned).__name__
     if n == 1 and not one_by_one and (isinstance(returned, str) or not np.iterable(returned)):
         returned = [returned]

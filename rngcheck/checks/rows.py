@@ -17,7 +17,7 @@ from rngcheck.core.wording import number
 from rngcheck.numerics.digits import narrower_type
 from rngcheck.numerics.precision import FLOAT32, FLOAT64, Precision
 from rngcheck.targets.arrangements import LONGEST
-from rngcheck.targets.vectors.base import entry_name
+from rngcheck.targets.shapes import entry_name
 
 _SHOWN = 32
 _MIXERS = np.random.default_rng(0).integers(0, 2**63, LONGEST, dtype=np.uint64) * 2 + 1

@@ -93,7 +93,7 @@ def _batteries() -> Rows:
 
 
 def _formats() -> Rows:
-    from rngcheck.inputs import FORMATS
+    from rngcheck.inputs.formats import FORMATS
 
     yield from FORMATS.items()
 

@@ -1,11 +1,10 @@
 """The processor, and how rngcheck's own processes are fitted to it.
 
-Only the command line and the workers are tuned: in a user's own process the choices are theirs.
+Only the command line and the workers change settings: in a user's own process those are theirs.
 """
 
 from __future__ import annotations
 
-import contextlib
 import math
 import os
 import re
@@ -14,8 +13,7 @@ import sys
 VARIABLE = "NPY_DISABLE_CPU_FEATURES"
 _ADDED = "RNGCHECK_ADDED_VARIABLES"
 _CGROUP = "/sys/fs/cgroup"
-# M_TRIM_THRESHOLD and M_MMAP_THRESHOLD of malloc.h.
-_MALLOC = {-1: 2**27, -3: 2**25}
+_LARGEST_KEPT = 2**25 - 2**16
 
 
 def marked(additions: dict[str, str]) -> dict[str, str]:
@@ -67,16 +65,18 @@ def usable_cores() -> int:
 
 
 def tune_process() -> None:
-    """Fit the interpreter and the allocator to threads that work through large arrays."""
+    """Fit the interpreter to threads that work through large arrays."""
     # Or a thread in NumPy waits 5 ms, after each call, for one that runs plain Python.
     sys.setswitchinterval(2e-4)
-    if sys.platform == "linux":
-        import ctypes
+    keep_freed_memory()
 
-        # Or glibc returns each block's arrays to the system, and faults them in again.
-        with contextlib.suppress(OSError, AttributeError):
-            for parameter, size in _MALLOC.items():
-                ctypes.CDLL(None).mallopt(parameter, size)
+
+def keep_freed_memory() -> None:
+    """Or glibc returns each block's arrays to the system, and faults them in again.
+
+    It keeps up to twice the size of the largest array that has been freed, so one is, untouched.
+    """
+    bytes(_LARGEST_KEPT)
 
 
 def _text(path: str) -> str:

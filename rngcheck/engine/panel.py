@@ -12,6 +12,7 @@ import numpy as np
 
 from rngcheck.checks.base import Block, Check, Skip
 from rngcheck.checks.tally import Tally
+from rngcheck.core import cpu
 from rngcheck.core.errors import InputError, RngcheckError
 from rngcheck.core.guard import watchdog
 from rngcheck.core.records import Finding
@@ -49,6 +50,7 @@ class Panel:
 
     def observe_all(self, blocks: Iterable[Block]) -> Generator[Tally, None, None]:
         """Yield each block's total in order, reading ahead while threads observe."""
+        cpu.keep_freed_memory()
         if self.threads == 1 or (isinstance(self.plan, SplitPlan) and self.plan.count == 1):
             yield from map(self.observe, blocks)
             return

@@ -65,7 +65,7 @@ class Request(ChainRequest):
         return [(GeneratorSubject, _name(each), {"generator": each}) for each in self.generators]
 
     def _data(self, data: Any) -> Found:
-        from rngcheck.inputs import Input
+        from rngcheck.inputs.input import Input
 
         source = Input(data, self.command, self.format, self.column, self.bits)
         source.validate()

@@ -17,7 +17,6 @@ from rngcheck.core.records import SubjectResult
 from rngcheck.engine.one_subject import run_subject
 from rngcheck.engine.schedule import Advance, accumulate
 from rngcheck.engine.workers import tasks
-from rngcheck.engine.workers.lending import Lender
 from rngcheck.engine.workers.tasks import Unsendable
 from rngcheck.subjects.base import Card, Subject
 
@@ -97,6 +96,8 @@ def _control_changes(subject: Subject, draws: int) -> dict[str, Any] | None:
 def _perform(pool: Pool, task: Any, subject: Subject, *args: Any, **how: Any) -> Any:
     if not subject.local:
         return pool.submit(task, pack(subject), *args, **how).result()
+    from rngcheck.engine.workers.lending import Lender  # it imports every reader
+
     with Lender() as lender:
         parcel = pack(lender.stand_in(subject))
         how["here"] = True

@@ -12,6 +12,9 @@ _KS_SHARE = 1 / 25
 _CELL_SHARE = 0.07
 _FINEST_CELL = 2.0**-16
 
+NO_POWER = 0.5
+"""Checks that could not have seen an error this large in a probability give no verdict."""
+
 
 def exposed_error(draws: int, threshold: float) -> float:
     """The least sup |F - G| that `ks` at this threshold exposes, by Hoeffding's inequality."""

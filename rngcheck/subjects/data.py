@@ -7,7 +7,8 @@ from typing import Any, cast
 
 from rngcheck.adapters import forms
 from rngcheck.core.errors import InputError
-from rngcheck.inputs import Counts, Input
+from rngcheck.inputs.counts import Counts
+from rngcheck.inputs.input import Input
 from rngcheck.subjects.base import Plan, Subject
 from rngcheck.subjects.common.counts_plan import CountsPlan
 from rngcheck.subjects.common.data_plan import DataPlan

@@ -15,7 +15,8 @@ from rngcheck.checks.words.common.mistakes import format_mistake
 from rngcheck.checks.words.common.source import describe_source, source_figures
 from rngcheck.core.records import Finding
 from rngcheck.core.wording import chance
-from rngcheck.inputs import Input, Source
+from rngcheck.inputs.input import Input
+from rngcheck.inputs.source import Source
 from rngcheck.subjects.base import Conclusion, Plan, Subject
 from rngcheck.subjects.common.word_plan import WordPlan, diagnosis, planned_words
 from rngcheck.subjects.options import Options

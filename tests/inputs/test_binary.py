@@ -10,7 +10,8 @@ import pytest
 from input_files import DRAWS, WORDS, lines, read, saved
 
 from rngcheck.core.errors import InputError
-from rngcheck.inputs import FORMATS, Input
+from rngcheck.inputs.formats import FORMATS
+from rngcheck.inputs.input import Input
 
 RAW = [name for name in FORMATS if name[1].isdigit()]
 

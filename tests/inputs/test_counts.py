@@ -12,7 +12,7 @@ from input_files import lines, saved
 
 from rngcheck import audit
 from rngcheck.core.errors import InputError
-from rngcheck.inputs import Input
+from rngcheck.inputs.input import Input
 
 DIE = {1: 103, 2: 96, 3: 1011, 4: 87, 5: 96, 6: 107}
 ROWS = "".join(f"{face},{n}\n" for face, n in DIE.items())

@@ -7,7 +7,7 @@ import pytest
 from input_files import DRAWS, read, saved
 
 from rngcheck.core.errors import InputError
-from rngcheck.inputs import Input
+from rngcheck.inputs.input import Input
 
 
 @pytest.mark.parametrize(

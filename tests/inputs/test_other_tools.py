@@ -12,7 +12,8 @@ from scipy import stats
 
 from rngcheck import audit, targets
 from rngcheck.core.errors import InputError
-from rngcheck.inputs import Input, decoding, reading
+from rngcheck.inputs import decoding, reading
+from rngcheck.inputs.input import Input
 
 RNG = np.random.default_rng(8)
 WAITS = RNG.exponential(size=1200).round(4)

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 from input_files import DRAWS, lines, saved, wrapped
 
-from rngcheck.inputs import Input, decoding
+from rngcheck.inputs import decoding
+from rngcheck.inputs.input import Input
 from rngcheck.numerics.precision import BFLOAT16, FLOAT16, FLOAT32, Precision
 
 FIXED = [f"{x:.2f}" for x in DRAWS] * 2

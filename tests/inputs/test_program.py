@@ -10,7 +10,7 @@ from input_files import read, saved
 
 from rngcheck.core import cpu
 from rngcheck.core.errors import InputError, SubjectError
-from rngcheck.inputs import Input
+from rngcheck.inputs.input import Input
 
 
 def sh(script):
@@ -106,7 +106,7 @@ def test_bad_output_ends_them(lifeline):
 def test_they_end_with_the_audit_however_it_ends(lifeline, how):
     command, ended = lifeline
     script = (
-        "import signal, sys; from rngcheck.inputs import Input;"
+        "import signal, sys; from rngcheck.inputs.input import Input;"
         "signal.signal(signal.SIGINT, signal.default_int_handler);"
         "source = Input(command=sys.argv[1]).open(); print(flush=True); signal.pause()"
     )

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from input_files import CELLS, DRAWS, WORDS, lines, read, saved, wrapped
 
 from rngcheck.core.errors import InputError
-from rngcheck.inputs import Input, decoding, reading, stream
+from rngcheck.inputs import decoding, reading, stream
+from rngcheck.inputs.input import Input
 
 COMMAS = [cell.replace(".", ",") for cell in CELLS]
 CSV = "x\n" + lines("{x}")

@@ -10,7 +10,7 @@ from word_streams import lcg, sometimes, sound
 from rngcheck.checks.words.common.grid import find_grid
 from rngcheck.core.errors import InputError
 from rngcheck.engine.one_subject import run_subject
-from rngcheck.inputs import Input
+from rngcheck.inputs.input import Input
 from rngcheck.subjects.generator import GeneratorSubject
 from rngcheck.subjects.options import Options
 from rngcheck.subjects.word_data import WordDataSubject

@@ -4,7 +4,7 @@ import contextlib
 
 import numpy as np
 
-from rngcheck.inputs import Input
+from rngcheck.inputs.input import Input
 
 DRAWS = np.random.default_rng(6).normal(size=300)
 CELLS = [repr(x) for x in DRAWS.tolist()]

@@ -60,26 +60,24 @@ class SerialCorrelation(DependenceCheck):
     def judge(self, tally: Tally, threshold: float) -> Finding:
         require_draws(tally, 8)
         lags = np.arange(1, self.length // 2)
-        tests, plots = [], []
+        harmonic, tests, plots = 1 / lags / (1 / lags).sum(), [], []
         for name in SERIES:
             each = tally[name]
             # Half of each share goes to either sign.
-            shares = 1 / lags / (1 / lags).sum() * (1 - _FIRST_LAG) / (2 * len(SERIES))
+            shares = harmonic * (1 - _FIRST_LAG) / (2 * len(SERIES))
             shares[0] += _FIRST_LAG / 2 * (name == SERIES[0])
             sums = fft.irfft(each["power"])[: self.length // 2]
-            gaussian = np.exp(-(sums[1:] ** 2) / (2 * max(each["proxy"], 1e-30)))
-            p_values = bennett(abs(sums[1:]), each["variance"], each["step"].value)
-            p_values = np.minimum(p_values, gaussian) / shares
-            at, energy = int(np.argmin(p_values)), max(sums[0], 1e-30)
+            sizes, energy = abs(sums[1:]), max(sums[0], 1e-30)
+            # Shares fall with the lag, so the worst lag has a larger sum than any before it.
+            records = np.flatnonzero(sizes == np.maximum.accumulate(sizes))
+            p_values = _tail(sizes[records], each) / shares[records]
             # Many lags may underflow to zero together; the largest correlation is the one to name.
-            at = int(np.argmax(abs(sums[1:]))) if p_values[at] == 0 else at
-            tests.append((p_values[at], name, at + 1, sums[at + 1] / energy))
-            if name == SERIES[0] or p_values[at] <= threshold:
-                limits = _limits(threshold * shares, each["variance"], each["step"].value)
-                limits = np.minimum(
-                    limits, np.sqrt(-2 * each["proxy"] * np.log(threshold * shares))
-                )
-                plots.append(_plot(name, sums[1:] / energy, limits / energy))
+            at = int(records[np.argmin(p_values)] if p_values.min() else np.argmax(sizes))
+            tests.append((p_values.min(), name, at + 1, sums[at + 1] / energy))
+            if name == SERIES[0] or p_values.min() <= threshold:
+                shown = _largest(sizes)
+                limits = _limits(threshold * shares[shown], each)
+                plots.append(_plot(name, shown + 1, sums[shown + 1] / energy, limits / energy))
         p_value, name, lag, correlation = tests[bonferroni([test[0] for test in tests])[1]]
         cause, hint = "", "Does one draw feed into a later one?"
         if p_value <= threshold and "codes" in tally:
@@ -119,22 +117,32 @@ class SerialCorrelation(DependenceCheck):
         return None
 
 
-def _limits(thresholds: np.ndarray, variance: float, step: float) -> np.ndarray:
-    """The sums at which Bernstein's bound, a shade above Bennett's, reaches each threshold."""
+def _tail(sums: np.ndarray, series: Tally) -> np.ndarray:
+    gaussian = np.exp(-(sums**2) / (2 * max(series["proxy"], 1e-30)))
+    return np.minimum(bennett(sums, series["variance"], series["step"].value), gaussian)
+
+
+def _limits(thresholds: np.ndarray, series: Tally) -> np.ndarray:
+    """The sums at which `_tail` reaches each threshold, with Bernstein's bound for Bennett's."""
     depth = -np.log(thresholds)
-    return depth * step / 3 + np.sqrt((depth * step / 3) ** 2 + 2 * depth * variance)
+    linear = depth * series["step"].value / 3
+    bernstein = linear + np.sqrt(linear**2 + 2 * depth * series["variance"])
+    return np.minimum(bernstein, np.sqrt(2 * depth * series["proxy"]))
 
 
-def _plot(name: str, correlations: np.ndarray, limits: np.ndarray) -> Plot:
-    starts = np.unique(np.geomspace(1, correlations.size + 1, 80).astype(np.int64)) - 1
-    size = abs(correlations)
-    at = np.array([a + np.argmax(size[a:b]) for a, b in itertools.pairwise(starts)])
-    beyond = at[size[at] > limits[at]]
+def _largest(sizes: np.ndarray) -> np.ndarray:
+    """Where the largest is, in each of about 80 ranges that grow geometrically."""
+    starts = np.unique(np.geomspace(1, sizes.size + 1, 80).astype(np.int64)) - 1
+    return np.array([a + np.argmax(sizes[a:b]) for a, b in itertools.pairwise(starts)])
+
+
+def _plot(name: str, lags: np.ndarray, correlations: np.ndarray, limits: np.ndarray) -> Plot:
+    beyond = abs(correlations) > limits
     layers = [
-        layer("band", "expected", "limit", at + 1, -limits[at], limits[at]),
-        layer("points", "seen", "correlation", at + 1, correlations[at]),
+        layer("band", "expected", "limit", lags, -limits, limits),
+        layer("points", "seen", "correlation", lags, correlations),
     ]
-    if beyond.size:
-        layers.append(layer("points", "fault", "beyond it", beyond + 1, correlations[beyond]))
+    if beyond.any():
+        layers.append(layer("points", "fault", "beyond it", lags[beyond], correlations[beyond]))
     caption = "Where lags crowd together, the largest correlation among them is shown."
     return Plot(f"Autocorrelation of {name}", "lag", "correlation", tuple(layers), caption, "log")

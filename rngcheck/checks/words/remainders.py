@@ -11,6 +11,7 @@ from rngcheck.checks.tally import Tally
 from rngcheck.checks.words.common.base import Evidence
 from rngcheck.checks.words.common.confirmation import SearchCheck, best_of, lane_widths
 from rngcheck.checks.words.common.context import Block
+from rngcheck.checks.words.common.fourier import fft, rfftn
 from rngcheck.numerics.bounds import binomial_at_least
 
 Terms = dict[int, int]
@@ -101,15 +102,13 @@ def _sums(remainders: np.ndarray, modulus: int, terms: Terms) -> np.ndarray:
 
 def _near_sum(remainders: np.ndarray, modulus: int, lags: list[int]) -> Terms:
     """The least even sum of the remainders at those lags."""
-    from scipy import fft
-
     n, shape = remainders.size - lags[-1], (modulus,) * len(lags)
     cells = np.zeros(n, np.uint32)
     for lag in lags:
         cells *= modulus
         cells += remainders[lag : lag + n]
     counts = np.bincount(cells, minlength=modulus ** len(lags)).astype(np.float32)
-    sizes = np.abs(fft.rfftn(counts.reshape(shape)))
+    sizes = np.abs(rfftn(counts.reshape(shape)))
     sizes.flat[0] = -1
     factors = np.unravel_index(sizes.argmax(), sizes.shape)
     return {lag: int(factor) for lag, factor in zip(lags, factors, strict=True) if factor}
@@ -117,11 +116,9 @@ def _near_sum(remainders: np.ndarray, modulus: int, lags: list[int]) -> Terms:
 
 def _far_sum(remainders: np.ndarray, near: int) -> Terms:
     """The least even sum modulo 3 of two or three terms within `near` lags, and one anywhere."""
-    from scipy import fft
-
     z = np.exp(2j * np.pi / 3 * np.arange(3)).astype(np.complex64)[remainders]
     n, powers = z.size, {1: z, 2: z.conj()}
-    spectra = {factor: fft.fft(power.conj()).conj() for factor, power in powers.items()}
+    spectra = {factor: fft(power.conj()).conj() for factor, power in powers.items()}
     pairs = [{0: 1, lag: a} for lag in range(1, near + 1) for a in (1, 2)]
     triples = [
         {0: 1, middle: a, lag: b}
@@ -135,8 +132,8 @@ def _far_sum(remainders: np.ndarray, near: int) -> Terms:
     for product, terms in zip(products, sums, strict=True):
         for lag, factor in terms.items():
             product *= rings[factor][lag : lag + n]
-    products = fft.fft(products, overwrite_x=True)[:, None] * np.array(list(spectra.values()))
-    sizes = np.abs(fft.fft(products, overwrite_x=True))
+    products = fft(products)[:, None] * np.array(list(spectra.values()))
+    sizes = np.abs(fft(products))
     for row, terms in zip(sizes, sums, strict=True):
         row[:, list(terms)] = -1
     at, factor, far = map(int, np.unravel_index(sizes.argmax(), sizes.shape))

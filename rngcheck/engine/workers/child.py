@@ -6,6 +6,7 @@ import contextlib
 import faulthandler
 import gc
 import importlib
+import importlib.util
 import mmap
 import os
 import pickle
@@ -24,6 +25,9 @@ from rngcheck.core import cpu
 from rngcheck.core.guard import Note, watchdog
 from rngcheck.engine.workers.wire import GREETING, receive, send
 
+# Importing SciPy loads all that NumPy exports, and these are a fifth of the time of that.
+_SELDOM_USED = ("numpy.f2py", "numpy.testing")
+
 _folder = Path()
 _keepers: list[subprocess.Popen[bytes]] = []
 
@@ -33,6 +37,7 @@ def serve(folder: str, parent: int) -> None:
     calls, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     _settle(Path(folder), parent)
     answers.write(GREETING)
+    _put_off(_SELDOM_USED)
     while (message := receive(calls)) is not None:
         _answer(message, answers)
     os._exit(0)
@@ -70,6 +75,18 @@ def _import(module: str) -> None:
         importlib.import_module(module)
     gc.freeze()
     gc.enable()
+
+
+def _put_off(names: tuple[str, ...]) -> None:
+    """Have these submodules load only when something in them is asked for."""
+    for name in names:
+        package, _, attribute = name.rpartition(".")
+        _import(package)
+        if name not in sys.modules and (spec := importlib.util.find_spec(name)) and spec.loader:
+            spec.loader = importlib.util.LazyLoader(spec.loader)
+            module = sys.modules[name] = importlib.util.module_from_spec(spec)
+            spec.loader.exec_module(module)
+            setattr(sys.modules[package], attribute, module)
 
 
 def _settle(folder: Path, parent: int) -> None:

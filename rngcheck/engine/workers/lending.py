@@ -14,7 +14,8 @@ from multiprocessing.connection import Client, Listener
 from typing import Any
 
 from rngcheck.core.guard import WAITING, watchdog
-from rngcheck.inputs import Input, Source
+from rngcheck.inputs.input import Input
+from rngcheck.inputs.source import Source
 from rngcheck.subjects.base import Subject
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from rngcheck.checks.base import Block
 from rngcheck.checks.calls import Calls
-from rngcheck.inputs import Counts
+from rngcheck.inputs.counts import Counts
 from rngcheck.subjects.common.data_plan import DataPlan, Encode
 from rngcheck.subjects.common.sizes import asked_draws, battery_draws
 from rngcheck.subjects.options import Options

@@ -10,7 +10,7 @@ import numpy as np
 from rngcheck.checks.base import Block
 from rngcheck.checks.calls import Calls, Setting
 from rngcheck.core.errors import InputError
-from rngcheck.inputs import Source
+from rngcheck.inputs.source import Source
 from rngcheck.subjects.common.draw_plan import DrawPlan
 from rngcheck.subjects.common.sizes import Blocks, asked_draws, battery_draws
 from rngcheck.subjects.options import Options

@@ -10,13 +10,12 @@ from rngcheck.checks.batteries import family
 from rngcheck.checks.calls import Context, Setting
 from rngcheck.core.records import Finding
 from rngcheck.core.wording import plural
+from rngcheck.numerics.power import NO_POWER
 from rngcheck.subjects.base import Conclusion, Plan
 from rngcheck.subjects.common.sizes import Blocks, asked_draws
 from rngcheck.subjects.options import Options
 
 SOUND_GENERATOR = "pcg64"
-NO_POWER = 0.5
-"""Checks that could not have seen an error this large in a probability give no verdict."""
 
 
 class DrawPlan(Plan):

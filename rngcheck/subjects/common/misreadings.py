@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from rngcheck.inputs import Source
+from rngcheck.inputs.source import Source
 from rngcheck.numerics.bounds import dkw_distance
 from rngcheck.targets.base import Target
 from rngcheck.targets.law import Law

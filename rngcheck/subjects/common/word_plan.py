@@ -16,9 +16,8 @@ from rngcheck.checks.words.common.context import BLOCK_WORDS, Block, Context, jo
 from rngcheck.checks.words.common.reach import with_reach
 from rngcheck.core.records import Finding
 from rngcheck.core.wording import at_least, plural
-from rngcheck.numerics.power import exposed_error
+from rngcheck.numerics.power import NO_POWER, exposed_error
 from rngcheck.subjects.base import Conclusion, Plan
-from rngcheck.subjects.common.draw_plan import NO_POWER
 from rngcheck.subjects.options import Options
 
 LEAST_WORDS = 1000

@@ -11,7 +11,7 @@ import numpy as np
 
 from rngcheck.adapters import signatures
 from rngcheck.core.errors import InputError, unknown
-from rngcheck.inputs import Input
+from rngcheck.inputs.input import Input
 from rngcheck.subjects.base import Card, Plan, Subject
 from rngcheck.subjects.common.naming import label, spec_of
 from rngcheck.subjects.data import DataSubject

@@ -9,7 +9,8 @@ import numpy as np
 
 from rngcheck.core.parameters import whole
 from rngcheck.targets.base import Target
-from rngcheck.targets.vectors.base import WIDEST, Constraint
+from rngcheck.targets.shapes import WIDEST
+from rngcheck.targets.vectors.base import Constraint
 from rngcheck.targets.vectors.readings import Reading
 from rngcheck.targets.vectors.rows import Rows
 from rngcheck.targets.vectors.rulers import ruler

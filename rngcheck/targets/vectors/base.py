@@ -13,11 +13,11 @@ import numpy as np
 from rngcheck.core.errors import InputError
 from rngcheck.numerics.precision import Precision
 from rngcheck.targets.base import Target
+from rngcheck.targets.shapes import WIDEST, cost_of, entry_name
 from rngcheck.targets.vectors.readings import Reading
 from rngcheck.targets.vectors.rows import Rows
 from rngcheck.targets.vectors.rulers import COARSE, Ruler
 
-WIDEST = 1024
 WATCHED = 128
 
 
@@ -114,18 +114,6 @@ class VectorLaw(Target, ABC):
         They serve only to explain a failure.
         """
         return iter(())
-
-
-def cost_of(width: int) -> int:
-    """How many scalar draws one of this width counts as."""
-    return max(4, 2 ** (width - 1).bit_length()) if width > 1 else 1
-
-
-def entry_name(shape: tuple[int, ...], j: int) -> str:
-    """`column 3` of a vector, or `entry [0, 3]` of an array."""
-    if len(shape) < 2:
-        return f"column {j}" if shape else "the value"
-    return f"entry {list(map(int, np.unravel_index(j, shape)))}"
 
 
 def ends(n: int, most: int = WATCHED) -> np.ndarray:

@@ -13,7 +13,8 @@ from rngcheck.core.errors import InputError
 from rngcheck.core.parameters import real
 from rngcheck.numerics.precision import Precision
 from rngcheck.targets.base import Target
-from rngcheck.targets.vectors.base import WIDEST, Constraint, VectorLaw, numbers, square
+from rngcheck.targets.shapes import WIDEST
+from rngcheck.targets.vectors.base import Constraint, VectorLaw, numbers, square
 from rngcheck.targets.vectors.columns import independent
 from rngcheck.targets.vectors.readings import Reading, squares, studentised
 from rngcheck.targets.vectors.rows import Rows, once

@@ -11,7 +11,8 @@ from rngcheck.core.parameters import whole
 from rngcheck.numerics.inexact import Inexact
 from rngcheck.numerics.precision import Precision
 from rngcheck.targets.base import Target
-from rngcheck.targets.vectors.base import WIDEST, Constraint, VectorLaw
+from rngcheck.targets.shapes import WIDEST
+from rngcheck.targets.vectors.base import Constraint, VectorLaw
 from rngcheck.targets.vectors.readings import Reading
 from rngcheck.targets.vectors.rows import Rows, once
 from rngcheck.targets.vectors.rulers import COARSE, Ruler, ruler

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from rngcheck.checks.references.common.measures import Measure
-from rngcheck.targets.vectors.base import ends, entry_name
+from rngcheck.targets.shapes import entry_name
+from rngcheck.targets.vectors.base import ends
 
 _FAR = 1e100
 # Scores stop at this many times the distance from the median that holds 90% of a column.

@@ -8,6 +8,7 @@ import numpy as np
 
 from rngcheck.checks.tally import Tally
 from rngcheck.checks.words.common.base import Evidence
+from rngcheck.checks.words.common.fourier import rfft
 from rngcheck.checks.words.common.tables import scores_plot
 from rngcheck.core.plots import Plot
 from rngcheck.numerics.bounds import bennett
@@ -18,16 +19,14 @@ _ROW = 2**15 - LAGS
 
 def lag_products(series: np.ndarray) -> Tally:
     """Sum the products of values 1 to `LAGS` apart, within rows that fit in the cache."""
-    from scipy import fft
-
     length = min(series.size, _ROW)
     rows = series[: series.size // length * length].reshape(-1, length)
     lags = min(LAGS, length // 2)
     size = 1 << (length + lags - 1).bit_length()
-    spectrum = fft.rfft(rows, size)
+    spectrum = rfft(np.pad(rows, ((0, 0), (0, size - length))))
     power = (np.square(spectrum.real) + np.square(spectrum.imag)).sum(axis=0, dtype=float)
     sums, pairs = np.zeros(LAGS), np.zeros(LAGS, np.int64)
-    sums[:lags] = fft.irfft(power)[1 : lags + 1]
+    sums[:lags] = np.fft.irfft(power)[1 : lags + 1] * size**2
     pairs[:lags] = len(rows) * (length - np.arange(1, lags + 1))
     return {"sums": sums, "pairs": pairs}
 

@@ -25,9 +25,9 @@ def shortest_relation(words: np.ndarray, field: Field) -> list[tuple[int, int]]:
     planes = (np.packbits((words >> field.low + b & 1).astype(np.uint8)) for b in range(width))
     residuals = [int.from_bytes(plane.tobytes()) >> -n % 8 for plane in planes] + [1 << n - 1]
     polynomials, degrees = [1 << b for b in range(width)] + [0], [0] * width + [1]
-    rows, length = range(width + 1), n
+    rows, first = range(width + 1), 1 << n - 1
     while all(residuals):
-        unmet = [row for row in rows if residuals[row].bit_length() == length]
+        unmet = [row for row in rows if residuals[row] >= first]
         pivot = min(unmet, key=degrees.__getitem__)
         residual, polynomial = residuals[pivot], polynomials[pivot]
         for row in unmet:
@@ -35,7 +35,7 @@ def shortest_relation(words: np.ndarray, field: Field) -> list[tuple[int, int]]:
             polynomials[row] ^= polynomial
         residuals[pivot], polynomials[pivot] = residual >> 1, polynomial << width
         degrees[pivot] += 1
-        length -= 1
+        first >>= 1
     best = polynomials[min((row for row in rows if not residuals[row]), key=degrees.__getitem__)]
     terms = (divmod(at, width) for at, digit in enumerate(f"{best:b}"[::-1]) if digit == "1")
     return [(lag, field.low + bit) for lag, bit in terms]

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rngcheck.checks.words.common.fourier import fft
+
 ADD, SUBTRACT, NEGATE = "{a} + {b}", "{a} - {b}", "-{a} - {b}"
 XOR, MULTIPLY = "{a} xor {b}", "{a} * {b}"
 PROBED_WORDS = 40
@@ -137,19 +139,17 @@ def loose_candidate(words: np.ndarray, bits: int, lags: int) -> Recurrence:
     With z = exp(2 pi i u), one FFT correlates z[n] z[n-r]^(+-1) with z at every third lag at once.
     Two of the three words are at most `lags` apart.
     """
-    from scipy import fft
-
     z = np.exp(2j * np.pi / 2**bits * words).astype(np.complex64)
-    n, spectrum = z.size, fft.fft(z).conj()
+    n, spectrum = z.size, fft(z).conj()
     best, terms = -1.0, {}
     for sign, other in ((1, z), (-1, z.conj())):
         # The words are read as a ring, so the third may lie on either side of the other two.
         delayed = np.lib.stride_tricks.sliding_window_view(np.tile(other, 2), n)[::-1]
         for low in range(1, lags + 1, 16):
             near = np.arange(low, min(low + 16, lags + 1))
-            sums = fft.fft(z * delayed[low : low + near.size], overwrite_x=True)
+            sums = fft(z * delayed[low : low + near.size])
             sums *= spectrum
-            sizes = np.abs(fft.ifft(sums, overwrite_x=True))
+            sizes = np.abs(np.fft.ifft(sums))
             sizes[:, 0] = sizes[near - low, near] = -1
             row, far = divmod(int(sizes.argmax()), n)
             if sizes[row, far] > best:
