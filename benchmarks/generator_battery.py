@@ -32,6 +32,7 @@ PEERS = {
     # TestU01 is a library: this is any program of that name that runs SmallCrush on the pipe.
     "TestU01 SmallCrush": ["smallcrush"],
     "PractRand to 512 MiB": ["RNG_test", "stdin32", "-tlmax", "512MB"],
+    "PractRand to 1 GiB": ["RNG_test", "stdin32", "-tlmax", "1GB"],
     "SmokeRand express": ["smokerand", "express", "stdin32"],
 }
 
@@ -52,7 +53,7 @@ def measure(command):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--deep", action="store_true")
-    sizes = [("standard", "u32"), ("standard", "u64"), ("quick", "u32"), ("quick", "u64")]
+    sizes = [("standard", word) for word in ("u32", "u64", "u16", "u8")] + [("quick", "u32")]
     sizes += [("deep", "u64")] * parser.parse_args().deep
     audit = [sys.executable, "-m", "rngcheck", "audit", "--data", "-", "--no-html"]
     commands = {

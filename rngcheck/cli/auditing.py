@@ -61,7 +61,7 @@ def run_audit(
         subjects, inputs = _subjects(file, named, options)
         auditor = Auditor(pool, jobs or pool.size)
         if named.keys() & {"samplers", "target"}:
-            outputs.prepare()  # while the worker is still importing SciPy
+            _meanwhile(inputs, outputs)
         auditor.admit(subjects)
         outputs.check([*inputs, *(path for path, _ in loaded_files().values())])
         with Progress(len(subjects), quiet) as auditor.watcher:
@@ -95,6 +95,15 @@ def _warm(pool: Pool, named: dict[str, Any], options: Options) -> None:
         large = (options.draws or BATTERIES[options.battery].draws) > BATTERIES["standard"].draws
         count = pool.size if large else len(named.get("samplers", [None])) if named else _FOR_A_FILE
         pool.warm(count, "rngcheck.subjects.sampler", *_FOR_A_LAW)
+
+
+def _meanwhile(inputs: list[Path | None], outputs: Outputs) -> None:
+    """Load what reading and writing will need, while the worker is still importing SciPy."""
+    for path in filter(None, inputs):
+        from rngcheck.inputs.fast_text import prepare_for
+
+        prepare_for(path)
+    outputs.prepare()
 
 
 def _subjects(

@@ -12,6 +12,9 @@ from rngcheck.inputs.limits import MAX_GAP, MAX_LINE
 from rngcheck.inputs.reading import Reading
 from rngcheck.inputs.stream import Stream, piece_sizes
 
+LARGE_TEXT = 2**21
+"""The bytes from which pandas is worth its import."""
+
 # A spreadsheet's #N/A, #NUM! and #### are damaged cells, not comments.
 _COMMENT = re.compile(rb"^[ \t]*(?:#(?!N/A|[A-Z/0]+[!?]|#{3,12}$)|%|//|!|```).*", re.MULTILINE)
 
@@ -117,7 +120,7 @@ class Text:
     @property
     def large(self) -> bool:
         """Whether there is so much of it that importing a faster parser pays."""
-        return max(self._stream.size, self._stream.offset) > 2**21
+        return max(self._stream.size, self._stream.offset) > LARGE_TEXT
 
     def skip(self, lines: int) -> None:
         """Drop lines from the head."""

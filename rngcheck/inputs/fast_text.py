@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import io
 import re
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from rngcheck.core.errors import InputError
 from rngcheck.inputs.cells import EXACT
-from rngcheck.inputs.decoding import Text
+from rngcheck.inputs.decoding import LARGE_TEXT, Text
 from rngcheck.inputs.layout import Table
 from rngcheck.inputs.reading import Reading
 
@@ -23,6 +25,13 @@ Parse = Callable[[bytes], np.ndarray | None]
 
 _THREADS = 2
 _AHEAD = 4
+
+
+def prepare_for(path: Path) -> None:
+    """Import pandas now, if this looks like a file that will need it."""
+    with contextlib.suppress(OSError):
+        if path.suffix.lower() in (".csv", ".tsv", ".txt") and path.stat().st_size > LARGE_TEXT:
+            _exact_floats()
 
 
 def parsed(

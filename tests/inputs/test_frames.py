@@ -66,7 +66,7 @@ def test_a_missing_value_is_not_a_nan(tmp_path):
 def test_without_pyarrow_the_remedy_is_named(tmp_path, monkeypatch):
     path = written(tmp_path, "parquet")
     monkeypatch.setitem(sys.modules, "pyarrow", None)
-    with pytest.raises(InputError, match=r"rngcheck\[arrow\]"):
+    with pytest.raises(InputError, match="pip install pyarrow"):
         read(path)
 
 

@@ -11,9 +11,10 @@ from rngcheck.checks.tally import Tally
 from rngcheck.checks.words.common.base import Evidence, FoldCheck, strongest
 from rngcheck.checks.words.common.context import Block
 from rngcheck.checks.words.common.fields import Field
-from rngcheck.checks.words.common.folds import Histogram, lowest, name_packed, whole
+from rngcheck.checks.words.common.folds import Histogram, lowest, name_packed, name_stream, whole
 from rngcheck.checks.words.common.tables import equal_cells, histogram
 from rngcheck.core.records import Finding
+from rngcheck.core.wording import listed
 
 _MOST = 2**18
 """The values of a block that go to a table, or are searched for a common prefix."""
@@ -51,7 +52,7 @@ class PackedBits(FoldCheck):
         if evidence.p_value <= threshold:
             (low, high), zeros = evidence.details["bits"], evidence.details["zeros"]
             field = Field(low, high + 1 - low)
-            title = f"Values of {field} of outputs, packed 16 to a value"
+            title = f"16-bit values of {name_stream(field, self.bits)}"
             plots = [histogram(tally[field, zeros].counts, 2.0**-16, title, "value")]
         fine = "the lowest and highest bits of successive outputs are uniform together"
         return self.weigh(evidence, threshold, fine=fine, plots=plots)
@@ -71,17 +72,17 @@ class PackedBits(FoldCheck):
     ) -> Evidence:
         def named(mask: int) -> str:
             positions = [at for at in range(16) if mask >> at & 1]
-            if field.width > 16:
-                return f"bit{'s' * (len(positions) > 1)} {', '.join(map(str, positions))} of it"
+            if zeros:
+                return (
+                    f"bit{'s' * (len(positions) > 1)} {listed(map(str, positions))} of the next 16"
+                )
             return name_packed(positions, field, self.bits)
 
-        stream = f"{field} of successive outputs"
+        stream = name_stream(field, self.bits)
         found = equal_cells(
-            counts, "16 of them" if zeros else f"{stream}, 16 at a time,", named, rng
+            counts, "the next 16 bits" if zeros else f"{stream}, 16 bits at a time,", named, rng
         )
-        fault = found.fault
-        if zeros:
-            fault = f"in {stream}, take the 16-bit value that follows {zeros} zeros: {fault}"
+        fault = f"after {zeros} zeros in {stream}, " * bool(zeros) + found.fault
         details = found.details | {"bits": [field.low, field.low + field.width - 1], "zeros": zeros}
         return dataclasses.replace(found, fault=fault, details=details)
 

@@ -10,7 +10,7 @@ from rngcheck.checks.tally import Tally
 from rngcheck.checks.words.common.base import Evidence, FoldCheck, strongest
 from rngcheck.checks.words.common.context import Block
 from rngcheck.checks.words.common.fields import Field
-from rngcheck.checks.words.common.folds import Histogram, lowest, whole
+from rngcheck.checks.words.common.folds import Histogram, lowest, name_stream
 from rngcheck.checks.words.common.tables import parities, percent
 from rngcheck.core.records import Finding
 from rngcheck.core.wording import listed
@@ -63,7 +63,7 @@ class WeightSigns(FoldCheck):
         lags = [at - chosen[0] for at in chosen]
         names = listed([f"n+{lag}".removesuffix("+0") for lag in lags])
         which = f"an odd number of stretches {names} are" if len(lags) > 1 else "stretch n is"
-        stream = "the stream" if field == whole(self.bits) else f"the stream of {field} of outputs"
+        stream = name_stream(field, self.bits)
         where = f", for n = {chosen[0] % step} modulo {step}" * (step > 1)
         return Evidence(
             2 * 2**_WINDOW * float(binomial_two_sided(odd, n, 0.5)),

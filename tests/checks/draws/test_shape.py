@@ -150,7 +150,7 @@ def test_one_draw_far_out_is_enough():
 @pytest.mark.parametrize(
     ("sampler", "target", "saying"),
     [
-        ("numpy.normal(0.004, 1)", "norm()", "too high, by 0.004"),
+        ("numpy.normal(0.004, 1)", "norm()", "too high, by about 0.004"),
         ("numpy.normal(0, 1.004)", "norm()", "% too widely"),
         (lambda rng, n: 1.01 * rng.standard_cauchy(n), "cauchy()", "% too widely"),
         (lambda rng, n: np.rint(rng.normal(2000, 2000**0.5, n)), "poisson(2000)", "to the left"),

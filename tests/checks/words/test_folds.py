@@ -60,7 +60,7 @@ def test_a_fault_behind_twelve_zeros_is_found():
         12,
         [0, 7],
     )
-    assert "follows 12 zeros: bit 3 of output n is 1" in finding.message
+    assert "of each output, bit 3 of the next 16 is 1" in finding.message
 
 
 @pytest.mark.parametrize(("width", "length"), [(32, 8), (32, 256), (1, 8), (4, 32)])

@@ -41,6 +41,11 @@ def packed(outputs: np.ndarray, field: Field) -> np.ndarray:
     return values
 
 
+def name_stream(field: Field, bits: int) -> str:
+    """`the stream`, or `the stream of bits 0 to 3 of each output`."""
+    return "the stream" + f" of {field} of each output" * (field.width != bits)
+
+
 def name_packed(positions: list[int], field: Field, bits: int) -> str:
     """Name some bits of a packed stream by the outputs that they came from."""
     places = [at // field.width * bits + field.low + at % field.width for at in positions]
