@@ -19,13 +19,13 @@ from typing import Any
 
 import cloudpickle
 
+from rngcheck.core.cpu import one_thread_environment
 from rngcheck.core.guard import PACKAGE
 from rngcheck.core.loading import adopt_files, load_file_module, loaded_files
 
 _MAIN = f"import sys; sys.path[:] = sys.argv[4:]; import {__name__} as s; s.serve(*sys.argv[1:4])"
 _STALLED = 60.0
 _MOST_BYTES = 2**28
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 class Lost(Exception):
@@ -61,7 +61,7 @@ class Spare:
                     stdout=subprocess.DEVNULL,
                     stderr=subprocess.DEVNULL,
                     pass_fds=ends,
-                    env=_ONE_THREAD | dict(os.environ),
+                    env=os.environ | one_thread_environment(),
                     start_new_session=True,
                 )
 

@@ -21,11 +21,13 @@ def given(arguments: Sequence[str]) -> Iterator[None]:
         from rngcheck.engine.workers.launch import Launched
 
         os.environ.update(cpu.fast_sort_environment())
+        os.environ.update(cpu.one_thread_environment())
         # Without room for a worker's files, an audit that needs none can still run.
         with contextlib.suppress(OSError):
             _started.append(Launched())
             _started[0].warm("scipy.special", "rngcheck.engine.one_subject")
         cpu.tune_process()
+        cpu.share_one_heap()
     try:
         yield
     finally:

@@ -5,6 +5,7 @@ Only the command line and the workers change settings: in a user's own process t
 
 from __future__ import annotations
 
+import contextlib
 import math
 import os
 import re
@@ -12,7 +13,9 @@ import sys
 
 VARIABLE = "NPY_DISABLE_CPU_FEATURES"
 _ADDED = "RNGCHECK_ADDED_VARIABLES"
+_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _CGROUP = "/sys/fs/cgroup"
+_M_ARENA_MAX = -8
 _LARGEST_KEPT = 2**25 - 2**16
 
 
@@ -26,6 +29,11 @@ def users_environment() -> dict[str, str]:
     """The environment without what rngcheck added, for a program of the user's."""
     added = {_ADDED, *os.environ.get(_ADDED, "").split()}
     return {name: value for name, value in os.environ.items() if name not in added}
+
+
+def one_thread_environment() -> dict[str, str]:
+    """rngcheck's own threads and workers are the parallelism. A library's would only compete."""
+    return marked({name: os.environ.get(name, "1") for name in _THREADS})
 
 
 def fast_sort_environment() -> dict[str, str]:
@@ -69,6 +77,15 @@ def tune_process() -> None:
     # Or a thread in NumPy waits 5 ms, after each call, for one that runs plain Python.
     sys.setswitchinterval(2e-4)
     keep_freed_memory()
+
+
+def share_one_heap() -> None:
+    """Or glibc gives each thread a heap, and each keeps its own high-water mark."""
+    if sys.platform == "linux":
+        import ctypes
+
+        with contextlib.suppress(OSError, AttributeError):
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def keep_freed_memory() -> None:

@@ -20,8 +20,6 @@ from typing import IO
 from rngcheck.core import cpu
 from rngcheck.engine.workers.wire import GREETING, receive, send
 
-# Workers are the parallelism. Threads within them would only compete.
-_ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _ROOT = __file__.rsplit(os.sep, __name__.count(".") + 1)[0]
 _MAIN = (
     "import sys; sys.path[:] = sys.argv[3:]; from rngcheck.engine.workers.child import serve; "
@@ -41,7 +39,7 @@ class Launched:
         if posix:
             os.mkfifo(lifeline := os.path.join(self.folder, "lifeline"))
             self._lifeline = os.open(lifeline, os.O_RDWR)
-        added = {name: os.environ.get(name, "1") for name in _ONE_THREAD} | (environment or {})
+        added = cpu.one_thread_environment() | (environment or {})
         flags = subprocess._args_from_interpreter_flags()  # type: ignore[attr-defined]
         path = [*map(str, sys.path), _ROOT]
         self.process = subprocess.Popen(

@@ -67,8 +67,13 @@ class Block:
     def packed(self, field: Field) -> np.ndarray:
         """That field of each word, packed into bytes."""
         if field not in self._packed:
-            self._packed[field] = packed(self.words, field)
+            self._packed[field] = packed(self._narrow, field)
         return self._packed[field]
+
+    @lazy
+    def _narrow(self) -> np.ndarray:
+        """The words in the least type that holds them."""
+        return self.words.astype(np.min_scalar_type(2**self.bits - 1), copy=False)
 
     @lazy
     def _packed(self) -> dict[Field, np.ndarray]:
@@ -97,7 +102,8 @@ class Block:
         count = joining(self.bits)
         parts = self.words[: self.size // count * count]
         if self.bits in (8, 16):
-            words = parts.astype(f"<u{self.bits // 8}").view("<u4").astype(np.uint32, copy=False)
+            parts = self._narrow[: parts.size].astype(f"<u{self.bits // 8}", "C", copy=False)
+            words = parts.view("<u4").astype(np.uint32, copy=False)
         else:
             words = parts[::count].copy()
             for place in range(1, count):

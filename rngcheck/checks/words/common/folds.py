@@ -63,10 +63,12 @@ class Histogram:
     def of(cls, values: np.ndarray, table: np.ndarray | int = 0) -> Histogram:
         if values.size < _FEW:
             return cls(table, values.astype(np.uint16))
-        return cls(_counted(values, table), np.zeros(0, np.uint16))
+        counts = _counted(values, table)
+        # A block's tables wait in line to be added, and its counts need no more room than this.
+        return cls(counts if np.ndim(table) else counts.astype(np.int32), np.zeros(0, np.uint16))
 
     def __add__(self, other: Histogram) -> Histogram:
-        table = self.table + other.table if np.ndim(other.table) else self.table
+        table = np.add(self.table, other.table, dtype=int) if np.ndim(other.table) else self.table
         return Histogram.of(np.concatenate([self.loose, other.loose]), table)
 
     @property
