@@ -30,12 +30,12 @@ def narrow(seed):
 
 
 def folds(seed):
-    """The checks that `quick` leaves out, on outputs of each width in turn."""
+    """The checks that read narrow outputs as they are, at each width in turn."""
     bits = (8, 16, 32, 64)[seed % 4]
     data = Input(
         np.random.default_rng(seed).integers(2**bits, size=2**20 // bits, dtype=f"u{bits // 8}")
     )
-    options = Options(seed=seed, checks=("packed-bits", "value-gaps", "weight-signs"))
+    options = Options(seed=seed, checks=("packed-bits", "value-gaps", "weight-signs", "stickiness"))
     return run_subject(WordDataSubject(name="folds", input=data, options=options))
 
 

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-import signal
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -54,7 +52,7 @@ def run_audit(
         print(f"seed: {options['seed']}", file=sys.stderr)
     outputs.check([file, baseline])
     earlier = None if baseline is None else load_json(baseline)
-    with _terminable(), contextlib.closing(open_pool(jobs, scheduler, head_start.worker())) as pool:
+    with contextlib.closing(open_pool(jobs, scheduler, head_start.worker())) as pool:
         _warm(pool, named, make_options(options))
         from rngcheck.engine.auditor import Auditor, Interrupted
 
@@ -120,13 +118,3 @@ def _subjects(
         file = file or find_audit_file()
         subjects = read_audit_file(file, options)
     return subjects, [file, *(s.input.path for s in subjects if hasattr(s, "input"))]
-
-
-@contextlib.contextmanager
-def _terminable() -> Iterator[None]:
-    """Treat SIGTERM, with which CI cancels a job, like Ctrl-C."""
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, previous)

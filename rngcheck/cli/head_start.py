@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import signal
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -20,6 +21,8 @@ def given(arguments: Sequence[str]) -> Iterator[None]:
         from rngcheck.core import cpu
         from rngcheck.engine.workers.launch import Launched
 
+        # CI cancels a job with this.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
         os.environ.update(cpu.fast_sort_environment())
         os.environ.update(cpu.one_thread_environment())
         # Without room for a worker's files, an audit that needs none can still run.

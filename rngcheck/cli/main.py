@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import atexit
 import gc
+import os
 import sys
 from typing import NoReturn
 
@@ -15,6 +16,7 @@ def main() -> None:
     # Importing SciPy and leaving again spend a fifth of their time collecting garbage in vain.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    _reopen_closed_streams()
     try:
         with head_start.given(sys.argv[1:]):
             from rngcheck.cli.app import app
@@ -30,6 +32,15 @@ def main() -> None:
         from traceback import format_exc
 
         _leave(3, "rngcheck itself failed, so there is no verdict.", format_exc())
+
+
+def _reopen_closed_streams() -> None:
+    """Or the next file that is opened would take the place of one, and be printed to."""
+    for number, name in enumerate(("stdin", "stdout", "stderr")):
+        if getattr(sys, name) is None:
+            os.dup2(os.open(os.devnull, os.O_RDWR), number)
+            if name != "stdin":
+                setattr(sys, name, open(number, "w"))  # noqa: SIM115 (it lasts as the process does)
 
 
 def _leave(code: int, error: object, traceback: str = "") -> NoReturn:

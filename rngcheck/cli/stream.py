@@ -41,6 +41,8 @@ def stream(
     if format not in _FORMATS:
         raise unknown("format", format, _FORMATS)
     total = None if draws is None else parse_count(draws, "the number of draws")
+    if sys.__stdout__ is None:
+        raise InputError("standard output is closed. Pipe or redirect the stream.")
     if format != "text" and sys.stdout.isatty():
         raise InputError(
             f"{format} is binary and would garble the terminal. "

@@ -32,8 +32,8 @@ class Panel:
         self.kinds = [k for k in applicable if options.checks is None or k.name in options.checks]
         if not self.kinds:
             raise InputError(
-                "none of the chosen checks applies to this subject. "
-                f"Choose from: {', '.join(kind.name for kind in applicable)}."
+                f"none of the chosen checks applies to this subject in the {options.battery} "
+                f"battery. Choose from: {', '.join(kind.name for kind in applicable)}."
             )
         self.checks: dict[str, Check] = {}
         self.skipped: dict[str, str] = {}

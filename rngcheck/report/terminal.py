@@ -10,6 +10,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, TextIO
 
+from rngcheck.core.errors import InputError
 from rngcheck.core.records import AuditRecord, Finding, SubjectResult
 from rngcheck.core.wording import plural
 from rngcheck.report import summary
@@ -78,9 +79,11 @@ def print_summary(
             _print_in_colour(lines, file)
         elif text := _joined(lines):
             print(encodable(text, file), file=file, flush=True)
-    except BrokenPipeError:
-        # The reader has left, as `head` does. That must not change the audit's exit status.
+    except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), file.fileno())
+        # The reader may have left, as `head` does. That must not change the audit's exit status.
+        if not isinstance(error, BrokenPipeError):
+            raise InputError(f"cannot print the summary: {error.strerror}.") from None
 
 
 def _joined(lines: Iterable[Line]) -> str:

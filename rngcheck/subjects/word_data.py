@@ -11,7 +11,7 @@ import numpy as np
 
 from rngcheck.checks.words.common.coding import find_coding
 from rngcheck.checks.words.common.context import BLOCK_WORDS
-from rngcheck.checks.words.common.mistakes import format_mistake
+from rngcheck.checks.words.common.mistakes import format_mistake, guessed_range, short_of_an_end
 from rngcheck.checks.words.common.source import describe_source, source_figures
 from rngcheck.core.records import Finding
 from rngcheck.core.wording import chance
@@ -76,7 +76,7 @@ class _DataPlan(WordPlan):
         return words, values
 
     def review(self, findings: list[Finding]) -> list[Finding]:
-        findings = super().review(findings)
+        findings = [self._unless_guessed(each) for each in super().review(findings)]
         if self._sample_bits() > _SAMPLED_BITS:
             return findings
         return [
@@ -104,18 +104,47 @@ class _DataPlan(WordPlan):
             if self._sample_bits() <= _SAMPLED_BITS:
                 described["remarks"].append(describe_source(figures))
         failed = any(finding.verdict == "fail" for finding in findings)
-        mistake = format_mistake(head.outputs, head.words, self.bits, stated) if failed else ""
+        hint = ""
+        if failed:
+            mistake = guessed_range(head.outputs, self.coding)
+            mistake = mistake or format_mistake(head.outputs, head.words, self.bits, stated)
+            hint = diagnosis(findings, mistake) + ("" if mistake else self._by_value())
+        doubts = (each.details["doubt"] for each in findings if "doubt" in each.details)
         return dataclasses.replace(
             conclusion,
             sensitivity=" ".join(
                 [conclusion.sensitivity, *(f"{r[0].upper()}{r[1:]}." for r in remarks)]
             ),
-            hint=diagnosis(findings, mistake),
+            doubt=conclusion.doubt or next(doubts, ""),
+            hint=hint,
             details=details,
         )
 
     def close(self) -> None:
         self.source.close()
+
+    def _unless_guessed(self, finding: Finding) -> Finding:
+        """A width that was only guessed is no ground for a failure."""
+        coding = self.coding
+        guessed = self.source.bits is None and coding.grid is None and coding.span is None
+        if not (guessed and (doubt := short_of_an_end(self.context.head.outputs, coding, finding))):
+            return finding
+        return Finding(
+            check=finding.check,
+            question=finding.question,
+            verdict="skipped",
+            message=doubt,
+            details={"doubt": doubt},
+        )
+
+    def _by_value(self) -> str:
+        low, span = self.coding.low, self.coding.span
+        if span is None or self.coding.grid is not None:
+            return ""
+        return (
+            f" Those bits are of the values spread over {self.bits}. To have the fault told by "
+            f"value, give --target 'randint({low}, {low + span})'."
+        )
 
     def _sample_bits(self) -> int:
         """The width of the outputs as they were written, before the reader packed any in words."""

@@ -101,15 +101,24 @@ class SummedLaw(FrozenLaw):
 class CircularLaw(FrozenLaw):
     """`vonmises`, whose CDF gains 1 every turn, on the turn in which SciPy and NumPy draw."""
 
-    def __init__(self, family: Any, parameters: dict[str, Any]) -> None:
+    def __init__(self, family: Any, parameters: dict[str, Any], start: float = -math.pi) -> None:
         super().__init__(family, parameters)
-        self.support = -math.pi, math.pi
+        self.support = start, start + 2 * math.pi
 
     def cdf(self, x: Any) -> np.ndarray:
-        return super().cdf(x) - super().cdf(-math.pi)
+        return super().cdf(x) - super().cdf(self.support[0])
 
     def sf(self, x: Any) -> np.ndarray:
         return 1 - self.cdf(x)
+
+    def near_misses(self) -> Iterator[tuple[Law, str]]:
+        remedy = (
+            "But they lie on another turn of the circle than -pi to pi. "
+            "Audit (x + pi) % (2 * pi) - pi."
+        )
+        for start in (0.0, self.magnitude - math.pi):
+            yield CircularLaw(self.scipy, self.parameters, start), remedy
+        yield from super().near_misses()
 
 
 class NewerLaw(Law):

@@ -2,8 +2,11 @@
 
 import os
 import pickle
+import shlex
+import signal
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -106,3 +109,28 @@ def test_threads_change_no_finding(target, monkeypatch):
     rng = np.random.default_rng(0)
     data = rng.normal(size=2**21) if target else rng.integers(2**32, size=2**22, dtype=np.uint32)
     assert audited(data, target).findings == audited(data, target, jobs=1).findings
+
+
+@pytest.mark.parametrize(
+    ("redirection", "code"), [(">&-", 0), ("2>&-", 0), ("<&- >&- 2>&-", 0), (">/dev/full", 2)]
+)
+def test_a_closed_or_full_stream_gives_no_traceback(redirection, code):
+    command = shlex.join([*RNGCHECK, "audit", "--no-html", "--generator", "pcg64", *QUICK])
+    run = subprocess.run(f"{command} {redirection}", shell=True, capture_output=True, text=True)
+    assert (run.returncode, "Traceback" in run.stderr) == (code, False)
+
+
+def test_a_stream_to_nowhere_is_refused():
+    command = shlex.join([*RNGCHECK, "stream", "--generator", "pcg64"])
+    assert subprocess.run(f"{command} >&-", shell=True, timeout=100).returncode == 2
+
+
+def test_a_job_that_is_cancelled_as_it_starts_leaves_no_folder(tmp_path):
+    command = [*RNGCHECK, "audit", "--no-html", "--generator", "pcg64", "--battery", "deep"]
+    with subprocess.Popen(command, env=os.environ | {"TMPDIR": str(tmp_path)}) as process:
+        while not list(tmp_path.glob("*/note")) and process.poll() is None:
+            time.sleep(0.001)
+        process.terminate()
+    # Python ends by SIGINT, which a shell reports as 130, if the interrupt fell within an `exec`.
+    assert process.returncode in (130, -signal.SIGINT)
+    assert list(tmp_path.iterdir()) == []

@@ -32,6 +32,7 @@ from rngcheck.checks.words.seeding import Seeding
 from rngcheck.checks.words.serial import Serial
 from rngcheck.checks.words.serial_correlation import SerialCorrelation
 from rngcheck.checks.words.spectral import Spectral
+from rngcheck.checks.words.stickiness import Stickiness
 from rngcheck.checks.words.twins import Twins
 from rngcheck.checks.words.unit_range import UnitRange
 from rngcheck.checks.words.value_gaps import ValueGaps
@@ -53,6 +54,7 @@ CHECKS = (
     RepeatedBlocks,
     Repeats,
     EqualBytes,
+    Stickiness,
     BitCorrelation,
     PeriodicBias,
     KolmogorovSmirnov,

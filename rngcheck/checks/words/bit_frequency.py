@@ -21,7 +21,8 @@ class BitFrequency(WordCheck):
     """Is each bit 1 half of the time?
 
     Over the whole stream, the number of ones in each bit position is binomial(n, 1/2). The
-    position furthest from n/2 gets its exact two-sided tail, times the number of positions.
+    position furthest from n/2 gets its exact two-sided tail, as do all the bits together, and the
+    lesser is multiplied by the number of positions plus one.
     """
 
     name = "bit-frequency"
@@ -39,10 +40,14 @@ class BitFrequency(WordCheck):
         ones, n = tally["ones"], tally["n"]
         scores = (2 * ones - n) / np.sqrt(n)
         bit = int(np.argmax(np.abs(scores)))
-        p_values = ones.size * binomial_two_sided(ones, n, 0.5)
+        p_values = (ones.size + 1) * binomial_two_sided(ones, n, 0.5)
+        together = (ones.size + 1) * binomial_two_sided(ones.sum(), n * ones.size, 0.5)
         p_value, others = p_values[bit], int((p_values <= threshold).sum()) - 1
         stuck = [_always(np.flatnonzero(ones == n * value), value) for value in (0, 1)]
-        if any(stuck):
+        if p_value > max(threshold, together):
+            p_value, total = together, n * ones.size
+            fault = f"{percent(ones.sum(), total)} of all {total:,} bits are 1"
+        elif any(stuck):
             fault = ", and ".join(filter(None, stuck))
         else:
             fault = f"bit {bit} is 1 in {percent(ones[bit], n)} of {n:,} outputs"
@@ -59,6 +64,7 @@ class BitFrequency(WordCheck):
             plots=plots,
             bit=bit,
             share=ones[bit] / n,
+            share_of_all=ones.mean() / n,
         )
 
     def _map(self) -> Plot:

@@ -11,7 +11,7 @@ from rngcheck.checks.tally import Tally
 from rngcheck.checks.words.common.base import WordCheck, strongest
 from rngcheck.checks.words.common.context import BLOCK_WORDS, Block
 from rngcheck.checks.words.common.fields import Field
-from rngcheck.checks.words.common.tables import equal_cells, histogram
+from rngcheck.checks.words.common.tables import cells_plot, equal_cells
 from rngcheck.core.records import Finding
 
 
@@ -47,7 +47,7 @@ class ChiSquare(WordCheck):
         evidence = strongest(tests)
         evidence.details["bits"] = [field.low, field.low + field.width - 1]
         failed = evidence.p_value <= threshold
-        plots = [histogram(counts, 1 / counts.size, f"Values of {what}", "value")] if failed else []
+        plots = [cells_plot(counts, what)] if failed else []
         fine = "every byte and 16-bit window takes its values evenly"
         return self.weigh(evidence, threshold, fine=fine, plots=plots)
 

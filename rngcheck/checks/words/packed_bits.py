@@ -12,7 +12,7 @@ from rngcheck.checks.words.common.base import Evidence, FoldCheck, strongest
 from rngcheck.checks.words.common.context import Block
 from rngcheck.checks.words.common.fields import Field
 from rngcheck.checks.words.common.folds import Histogram, lowest, name_packed, name_stream, whole
-from rngcheck.checks.words.common.tables import equal_cells, histogram
+from rngcheck.checks.words.common.tables import cells_plot, equal_cells
 from rngcheck.core.records import Finding
 from rngcheck.core.wording import listed
 
@@ -52,8 +52,9 @@ class PackedBits(FoldCheck):
         if evidence.p_value <= threshold:
             (low, high), zeros = evidence.details["bits"], evidence.details["zeros"]
             field = Field(low, high + 1 - low)
-            title = f"16-bit values of {name_stream(field, self.bits)}"
-            plots = [histogram(tally[field, zeros].counts, 2.0**-16, title, "value")]
+            after = f" after {zeros} zeros" * bool(zeros)
+            what = f"16 bits{after} in {name_stream(field, self.bits)}"
+            plots = [cells_plot(tally[field, zeros].counts, what)]
         fine = "the lowest and highest bits of successive outputs are uniform together"
         return self.weigh(evidence, threshold, fine=fine, plots=plots)
 

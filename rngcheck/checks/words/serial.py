@@ -10,7 +10,7 @@ from rngcheck.checks.tally import Tally
 from rngcheck.checks.words.common.base import WordCheck, strongest
 from rngcheck.checks.words.common.context import Block
 from rngcheck.checks.words.common.fields import Field, ends
-from rngcheck.checks.words.common.tables import equal_cells, histogram
+from rngcheck.checks.words.common.tables import cells_plot, equal_cells
 from rngcheck.core.records import Finding
 
 _CELL_BITS = 12
@@ -48,8 +48,7 @@ class Serial(WordCheck):
         evidence, plots = strongest(tests.values()), []
         if evidence.p_value <= threshold:
             field, size = min(tests, key=lambda key: tests[key].p_value)
-            title = f"Cells of {field.tuples(size)}"
-            plots = [histogram(tally[field, size], 2.0**-_CELL_BITS, title, "cell")]
+            plots = [cells_plot(tally[field, size], field.tuples(size))]
         fine = "tuples of 2 to 12 words fill their cells evenly"
         return self.weigh(evidence, threshold, fine=fine, plots=plots)
 

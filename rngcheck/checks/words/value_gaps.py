@@ -10,7 +10,7 @@ from rngcheck.checks.tally import Tally
 from rngcheck.checks.words.common.base import Evidence, FoldCheck, strongest
 from rngcheck.checks.words.common.context import Block
 from rngcheck.checks.words.common.folds import whole
-from rngcheck.checks.words.common.tables import scores_plot
+from rngcheck.checks.words.common.tables import largest_plot
 from rngcheck.core.plots import Plot
 from rngcheck.core.records import Finding
 from rngcheck.core.wording import count
@@ -86,6 +86,4 @@ def _tests(seen: np.ndarray, expected: np.ndarray, pool: int) -> Iterator[Eviden
 
 def _plot(seen: np.ndarray, expected: np.ndarray) -> Plot:
     scores = (seen - expected) / np.sqrt(expected + 1)
-    shown = np.union1d(np.arange(0, scores.size, 16), np.argsort(-np.abs(scores))[:64])
-    title = "Returns of 16-bit values"
-    return scores_plot(_STARTS[shown] + 1, scores[shown], title, "gap", scores.size, "log")
+    return largest_plot(_STARTS + 1, scores, "Returns of 16-bit values", "gap", "log")

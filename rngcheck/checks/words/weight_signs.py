@@ -11,7 +11,7 @@ from rngcheck.checks.words.common.base import Evidence, FoldCheck, strongest
 from rngcheck.checks.words.common.context import Block
 from rngcheck.checks.words.common.fields import Field
 from rngcheck.checks.words.common.folds import Histogram, lowest, name_stream
-from rngcheck.checks.words.common.tables import parities, percent
+from rngcheck.checks.words.common.tables import parities, percent, xors_plot
 from rngcheck.core.records import Finding
 from rngcheck.core.wording import listed
 from rngcheck.numerics.bounds import binomial_two_sided
@@ -44,8 +44,13 @@ class WeightSigns(FoldCheck):
         evidence = strongest(
             self._test(field, length, windows.counts) for (field, length), windows in tally.items()
         )
+        plots = []
+        if evidence.p_value <= threshold:
+            length, field = evidence.details["length"], Field(0, evidence.details["bits"][1] + 1)
+            title = f"Bias of each XOR among the signs of 16 stretches of {length:,} bits"
+            plots = [xors_plot(tally[field, length].counts, title, 2 ** (_WINDOW - _STEP))]
         fine = "heavy and light stretches follow each other at random, at every scale"
-        return self.weigh(evidence, threshold, fine=fine)
+        return self.weigh(evidence, threshold, fine=fine, plots=plots)
 
     def _test(self, field: Field, length: int, counts: np.ndarray) -> Evidence:
         excess, windows, found = parities(counts), int(counts.sum()), []

@@ -102,7 +102,7 @@ class WordPlan(Plan):
         thresholds = {each.check: each.threshold for each in findings if each.threshold}
         power = {}
         if "bit-frequency" in thresholds:
-            threshold = thresholds["bit-frequency"] / self.bits
+            threshold = thresholds["bit-frequency"] / (self.bits + 1)
             power["detectable_bit_bias"] = exposed_error(draws, threshold)
         if "ks" in thresholds:
             words = draws // joining(self.bits)

@@ -199,3 +199,9 @@ def test_a_narrow_range_of_huge_integers_is_judged_exactly():
     x = np.random.default_rng(5).integers(low, low + 10, 10_000)
     assert audited(x, f"randint({low}, {low + 10})").verdict == "pass"
     assert_fails(np.minimum(x, low + 8), f"randint({low}, {low + 10})", f"distance from {low}")
+
+
+def test_angles_on_another_turn_are_told_how_to_wrap():
+    angles = np.random.default_rng(0).vonmises(2, 1, 10**4) % (2 * np.pi)
+    assert "another turn of the circle" in audited(angles, "vonmises(1, loc=2)").diagnosis
+    assert audited((angles + np.pi) % (2 * np.pi) - np.pi, "vonmises(1, loc=2)").verdict == "pass"

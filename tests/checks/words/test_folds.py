@@ -117,3 +117,15 @@ def test_a_changed_rate_is_judged_no_more_harshly_than_by_poissons_tail(mean):
 def test_sound_outputs_of_any_width_pass(bits):
     result = audited(sound(2**14 * max(1, 32 // bits) + 37, bits), checks=FOLDS, battery="standard")
     assert [each.verdict for each in result.findings] == ["pass"] * 3
+
+
+@pytest.mark.parametrize("check", ["packed-bits", "weight-signs", "serial", "chi-square"])
+def test_a_failures_plot_leaves_its_band(check):
+    words = sound(2**17)
+    # Now and then, a word's second byte copies its first, and the next word copies it whole.
+    words[::32] = words[::32] & 0xFFFF00FF | (words[::32] & 0xFF) << 8
+    words[1::32] = words[::32]
+    finding = found(check, words)
+    band, points = finding.plots[0].layers
+    assert finding.verdict == "fail"
+    assert np.abs(points.y).max() > 1.3 * band.y2[0]

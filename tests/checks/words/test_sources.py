@@ -51,7 +51,7 @@ def test_a_sound_source_is_told_its_p_values():
     bits = sound(2**15, bits=1)
     result = audited(bits, checks=["bit-frequency"])
     ones = bits.reshape(-1, 32).sum(axis=0)
-    p_value = 32 * min(stats.binomtest(int(k), 2**10).pvalue for k in ones)
+    p_value = 33 * min(stats.binomtest(int(k), 2**10).pvalue for k in ones)
     assert f"p = {p_value:.2g}" in result.findings[0].message
     figures = result.details["entropy"]
     assert (figures["samples"], figures["sample_bits"]) == (2**15, 1)
@@ -68,3 +68,58 @@ def test_a_biased_source_fails_with_its_figures():
     assert figures["markov"] == pytest.approx(8 * each[0], abs=0.05)
     assert 8 * each[0] - 0.35 < figures["most_common_value"] < 8 * each[0]
     assert "certifies nothing" in result.details["input"]["remarks"][-1]
+
+
+def sticky(n, copies, values):
+    """Uniform values, of which that share copy the one before."""
+    rng = np.random.default_rng(0)
+    fresh = np.where(rng.random(n) < copies, 0, np.arange(n))
+    return rng.integers(values, size=n)[np.maximum.accumulate(fresh)]
+
+
+@pytest.mark.parametrize("copies", [0.012, 0.05])
+def test_sticky_bits_are_named_and_counted(copies):
+    bits = sticky(2**20, copies, 2)
+    result = audited(bits)
+    rows = bits.reshape(-1, 32)
+    assert result.diagnosis.startswith("neighbouring bits are equal")
+    assert result.failures[0].details["share"] == np.mean(rows[:, 1:] == rows[:, :-1])
+
+
+@pytest.mark.parametrize(("values", "copies"), [(6, 0.01), (16, 0.006), (100, 0.004), (256, 0.002)])
+def test_sticky_samples_of_any_range_fail(values, copies):
+    failures = {
+        each.check: each.details for each in audited(sticky(2**19, copies, values)).failures
+    }
+    assert (failures["stickiness"]["of"], failures["stickiness"]["lag"]) == ("outputs", 1)
+
+
+def test_a_faint_bias_of_every_bit_is_one_failure():
+    bits = np.random.default_rng(0).random(2**23) < 0.5015
+    (only,) = audited(bits).failures
+    assert only.message.startswith(f"{100 * bits.mean():.3f}% of all 8,388,608 bits are 1")
+    tail = stats.binomtest(int(bits.sum()), bits.size).pvalue
+    assert only.p_value == pytest.approx(33 * tail, rel=1e-3, abs=0)
+
+
+@pytest.mark.parametrize(("low", "stop"), [(1, 2**16), (0, 2**16 - 1), (1 - 2**15, 2**15)])
+def test_integers_that_stop_just_short_of_a_guessed_width_get_no_verdict(low, stop):
+    values = np.random.default_rng(0).integers(low, stop, 2**23)
+    result = audited(values)
+    assert result.verdict == "inconclusive"
+    assert f"randint({low}, {stop})" in result.diagnosis
+    assert audited(values, bits=16, checks=["chi-square"]).verdict == "fail"
+
+
+def test_a_failure_of_a_guessed_range_says_what_to_give_instead():
+    rng = np.random.default_rng(0)
+    assert audited(rng.choice([-1, 1], 10**4)).diagnosis.startswith("0 never occurs")
+    assert "--target 'randint(1, 7)'" in audited(rng.integers(64, size=2**18) % 6 + 1).diagnosis
+
+
+def test_every_check_gives_the_furthest_reach():
+    words = sound(2**18)
+    words[:300] >>= 8
+    reaches = [each.details["reach"] for each in audited(words).failures]
+    assert len(reaches) > 1
+    assert set(reaches) == {512}

@@ -106,7 +106,7 @@ def test_a_fault_is_found_and_named(check, stream, saying):
 
 def test_every_statistical_check_has_a_fault_here():
     elsewhere = {"period", "lcg-recovery", "spectral", "seeding", "monte-carlo"}
-    elsewhere |= {"packed-bits", "value-gaps", "weight-signs"}
+    elsewhere |= {"stickiness", "packed-bits", "value-gaps", "weight-signs"}
     searches = {"lags", "lattice", "linear-complexity", "carry", "higher-differences"}
     searches |= {"parities", "remainders", "twins"}
     assert {c.name for c in CHECKS} - elsewhere - searches == {check for check, *_ in FAULTS}

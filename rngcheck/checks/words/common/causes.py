@@ -9,7 +9,7 @@ import numpy as np
 
 from rngcheck.checks.aside import set_aside
 from rngcheck.checks.base import Check, Skip
-from rngcheck.checks.words.common.context import Block, Context
+from rngcheck.checks.words.common.context import Block, Context, joining
 from rngcheck.core.records import Finding
 
 STRUCTURES = ("period", "lcg-recovery", "lags", "lattice", "spectral")
@@ -32,12 +32,14 @@ def reviewed(
     if cause is None:
         return findings
     kinds = {kind.name: kind for kind in checks}
+    wide = joining(context.bits) == 1
     shuffled = reading(context, context.rng(2**16).permutation(context.head.size))
 
     def follows(finding: Finding) -> bool:
         if finding.verdict not in ("fail", "note") or finding.p_value is None:
             return False
-        if finding.check == "seeding":
+        # A shuffle of whole words leaves their own bits as sticky as they were.
+        if finding.check == "seeding" or (finding.check == "stickiness" and wide):
             return "bit-frequency" in failed
         if finding.check in _OF_SINGLE_WORDS:
             return False

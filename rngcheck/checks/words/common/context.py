@@ -67,11 +67,11 @@ class Block:
     def packed(self, field: Field) -> np.ndarray:
         """That field of each word, packed into bytes."""
         if field not in self._packed:
-            self._packed[field] = packed(self._narrow, field)
+            self._packed[field] = packed(self.narrow, field)
         return self._packed[field]
 
     @lazy
-    def _narrow(self) -> np.ndarray:
+    def narrow(self) -> np.ndarray:
         """The words in the least type that holds them."""
         return self.words.astype(np.min_scalar_type(2**self.bits - 1), copy=False)
 
@@ -102,7 +102,7 @@ class Block:
         count = joining(self.bits)
         parts = self.words[: self.size // count * count]
         if self.bits in (8, 16):
-            parts = self._narrow[: parts.size].astype(f"<u{self.bits // 8}", "C", copy=False)
+            parts = self.narrow[: parts.size].astype(f"<u{self.bits // 8}", "C", copy=False)
             words = parts.view("<u4").astype(np.uint32, copy=False)
         else:
             words = parts[::count].copy()

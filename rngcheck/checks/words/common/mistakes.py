@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from rngcheck.checks.words.common.coding import Coding
+from rngcheck.core.records import Finding
+
 _LEAST = 32
 _GIVE_TARGET = "Data with no target is audited as a generator: for draws from a law, give --target."
 
@@ -94,4 +97,37 @@ def _unused_bits(words: np.ndarray, bits: int) -> str:
     return (
         f"{which} always 0. If this is a generator of {bits - unused} bits, print its own outputs "
         "and read them with --format text, which judges the bits that they have."
+    )
+
+
+def guessed_range(values: np.ndarray, coding: Coding) -> str:
+    """Name a value that never occurs, among integers taken to be all of those in their range."""
+    if coding.span is None or coding.grid is not None:
+        return ""
+    low, stop = coding.low, coding.low + coding.span
+    if 64 * coding.span <= values.size and (seen := np.unique(values)).size < coding.span:
+        missing = np.setdiff1d(np.arange(coding.span), (seen - seen[0]).astype(np.int64))[0]
+        return (
+            f"{low + int(missing)} never occurs, though the values were taken to be all the "
+            f"integers from {low} to {stop - 1}. {_GIVE_TARGET}"
+        )
+    return ""
+
+
+def short_of_an_end(values: np.ndarray, coding: Coding, finding: Finding) -> str:
+    """Why there is no verdict, if the finding is only that a guessed width is not quite filled."""
+    details = finding.details
+    if finding.check != "chi-square" or finding.verdict != "fail" or "value" not in details:
+        return ""
+    low, high, size = int(values.min()), int(values.max()), 2**coding.bits
+    cells = 2 ** (details["bits"][1] + 1 - details["bits"][0])
+    # Words of signed values have their ends in the middle.
+    ends = {-coding.low * cells // size: low > coding.low}
+    ends[(-coding.low - 1) % size * cells // size] = high < coding.low + size - 1
+    if details["seen"] > details["expected"] or not ends.get(details["value"]):
+        return ""
+    return (
+        f"the values run from about {low} to {high}, and so do not quite fill {coding.bits} bits. "
+        f"If they should, give --bits {coding.bits}. If not, give their range, as in "
+        f"--target 'randint({low}, {high + 1})'."
     )

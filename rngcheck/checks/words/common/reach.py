@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import bisect
 import dataclasses
+import itertools
 from collections.abc import Sequence
 
 from rngcheck.checks.base import Check
@@ -23,10 +24,12 @@ def with_reach(
     """Say of each fault that only the first outputs have it, until one is met that lasts."""
     kinds, findings = {kind.name: kind for kind in checks}, list(findings)
     spoken = [i for kind in ("fail", "note") for i, f in enumerate(findings) if f.verdict == kind]
-    for index in spoken:
+    reaches = (_reach(kinds[findings[i].check], findings[i], context) for i in spoken)
+    early = list(itertools.takewhile(bool, reaches))
+    # The keenest check sees furthest, and one number is what the user must discard.
+    reach = max(filter(None, early), default=0)
+    for index in spoken[: len(early)]:
         finding = findings[index]
-        if not (reach := _reach(kinds[finding.check], finding, context)):
-            break
         findings[index] = dataclasses.replace(
             finding,
             message=f"in about the first {reach:,} outputs only, {finding.message} The "

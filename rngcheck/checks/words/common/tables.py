@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from typing import Any, ClassVar
@@ -100,8 +101,7 @@ def histogram(counts: np.ndarray, law: Any, title: str, x_label: str) -> Plot:
     edges = np.arange(0, counts.size, step)
     seen = np.add.reduceat(counts, edges)
     law = np.add.reduceat(np.broadcast_to(law, counts.shape), edges)
-    scores = np.sign(seen - n * law) * np.sqrt(2 * np.abs(binomial_deviance(seen, n, law)))
-    return scores_plot(edges, scores, title, x_label)
+    return scores_plot(edges, _scores(seen, n, law), title, x_label)
 
 
 def scores_plot(
@@ -117,6 +117,43 @@ def scores_plot(
     band = layer("band", "expected", "chance (99%)", [x[0], x[-1]], [-reach] * 2, [reach] * 2)
     marks = layer("points", "seen", "seen", x, scores)
     return Plot(title, x_label, "standard deviations from expected", (band, marks), x_scale=x_scale)
+
+
+def largest_plot(
+    x: np.ndarray, scores: np.ndarray, title: str, x_label: str, x_scale: Scale = "linear"
+) -> Plot:
+    """Plot the largest of many standard scores, and a sample of the others."""
+    sample = np.arange(0, scores.size, -(-scores.size // 128))
+    shown = np.union1d(sample, np.argsort(-np.abs(scores))[:64])
+    plot = scores_plot(x[shown], scores[shown], title, x_label, scores.size, x_scale)
+    caption = f"The 64 largest of all {scores.size:,}, and some others."
+    return dataclasses.replace(plot, caption=caption) if shown.size < scores.size else plot
+
+
+def xors_plot(counts: np.ndarray, title: str, first: int = 1) -> Plot:
+    """Plot the bias of the XOR under each mask, from `first` on."""
+    scores = -parities(counts)[first:] / counts.sum() ** 0.5
+    return largest_plot(np.arange(first, counts.size), scores, title, "which are taken, as a mask")
+
+
+def cells_plot(counts: np.ndarray, what: str) -> Plot:
+    """Plot equally likely cells pooled, one by one or by their XORs: whichever strays furthest."""
+    title, scores = f"Values of {what}", _scores(counts, counts.sum(), 1 / counts.size)
+    plots = (
+        histogram(counts, 1 / counts.size, title, "value"),
+        largest_plot(np.arange(counts.size), scores, title, "value"),
+        xors_plot(counts, f"Bias of each XOR among {what}"),
+    )
+    return max(plots, key=_straying)
+
+
+def _straying(plot: Plot) -> float:
+    band, points = plot.layers
+    return float(np.abs(np.array(points.y, float)).max() / np.array(band.y2, float)[0])
+
+
+def _scores(seen: np.ndarray, n: int, law: Any) -> np.ndarray:
+    return np.sign(seen - n * law) * np.sqrt(2 * np.abs(binomial_deviance(seen, n, law)))
 
 
 class LawCheck(WordCheck):
