@@ -273,3 +273,18 @@ def test_an_unusable_plug_in_is_refused_with_the_remedy(plugin, message):
 def test_a_misbehaving_plug_in_fails_its_subject(plugin, message):
     with pytest.raises(SubjectError, match=message):
         resolve(plugin).create(0).outputs(1_000)
+
+
+def test_an_engine_gets_options_that_its_signature_does_not_show(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "import inspect, numpy as np\n"
+        "class Engine(np.random.PCG64):\n"
+        "    __signature__ = inspect.signature(lambda seed=None: None)\n"
+        "    def __init__(self, seed=None, *, skip=0):\n"
+        "        super().__init__(seed)\n"
+        "        self.advance(skip)\n"
+    )
+    outputs = resolve(f"{tmp_path}/mine.py:Engine(skip=2)").create(5).outputs(3)
+    assert outputs.tolist() == np.random.PCG64(5).random_raw(5)[2:].tolist()
+    with pytest.raises(InputError, match="Engine refused skp"):
+        resolve(f"{tmp_path}/mine.py:Engine(skp=2)").create(5)

@@ -30,8 +30,11 @@ _ENDLESS = 2**62
 def recipe_for(plugin: Any, spec: Spec) -> Recipe:
     """The recipe for a plug-in, with the spec's arguments. None of the user's code is called."""
     engine = inspect.isclass(plugin) and issubclass(plugin, np.random.BitGenerator)
-    if engine and len(spec.args) <= 1 and spec.kwargs.keys() <= {"seed"}:
-        return EngineRecipe(plugin, spec.kwargs.get("seed", next(iter(spec.args), None)))
+    options = {name: value for name, value in spec.kwargs.items() if name != "seed"}
+    # A compiled engine shows the signature of its base class, so only a call can check its options.
+    if engine and len(spec.args) <= 1 and not options.keys() & parameters_of(plugin).keys():
+        build = functools.partial(_with_options, plugin, options) if options else plugin
+        return EngineRecipe(build, spec.kwargs.get("seed", next(iter(spec.args), None)))
     if plugin is random.SystemRandom:
         # It takes a seed, like every random.Random, and ignores it.
         return ObjectRecipe(random.SystemRandom())
@@ -45,6 +48,15 @@ def recipe_for(plugin: Any, spec: Spec) -> Recipe:
             "object with a method such as next(), or a function that yields values."
         )
     return ObjectRecipe(plugin)
+
+
+def _with_options(engine: Any, options: dict[str, Any], seed: int) -> Any:
+    try:
+        return engine(seed, **options)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"{engine.__name__} refused {', '.join(options)}: {error}. Correct the spec."
+        ) from None
 
 
 class ObjectRecipe(Recipe):

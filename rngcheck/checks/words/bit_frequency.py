@@ -70,12 +70,12 @@ class BitFrequency(WordCheck):
     def _map(self) -> Plot:
         head = self.context.head
         words = head.words[:_MAP_WORDS]
-        cells = words >> np.arange(head.bits, dtype=words.dtype)[::-1, None] & 1
+        cells = words >> np.arange(head.bits, dtype=words.dtype)[:, None] & 1
         return Plot(
             "The bits of the first outputs",
             "output",
             "bit",
-            (layer("image", "seen", x=cells.shape, y=cells, y2=(0, words.size, head.bits, 0)),),
+            (layer("image", "seen", x=cells.shape, y=cells),),
             caption="A sound generator shows no stripe or pattern.",
             overview=True,
         )

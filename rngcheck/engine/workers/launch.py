@@ -40,10 +40,9 @@ class Launched:
             os.mkfifo(lifeline := os.path.join(self.folder, "lifeline"))
             self._lifeline = os.open(lifeline, os.O_RDWR)
         added = cpu.one_thread_environment() | (environment or {})
-        flags = subprocess._args_from_interpreter_flags()  # type: ignore[attr-defined]
         path = [*map(str, sys.path), _ROOT]
         self.process = subprocess.Popen(
-            [sys.executable, *flags, "-P", "-c", _MAIN, self.folder, str(os.getpid()), *path],
+            [sys.executable, "-P", "-c", _MAIN, self.folder, str(os.getpid()), *path],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | cpu.marked(added),

@@ -133,7 +133,7 @@ def largest_plot(
 def xors_plot(counts: np.ndarray, title: str, first: int = 1) -> Plot:
     """Plot the bias of the XOR under each mask, from `first` on."""
     scores = -parities(counts)[first:] / counts.sum() ** 0.5
-    return largest_plot(np.arange(first, counts.size), scores, title, "which are taken, as a mask")
+    return largest_plot(np.arange(first, counts.size), scores, title, "the XOR, by its mask")
 
 
 def cells_plot(counts: np.ndarray, what: str) -> Plot:
