@@ -81,7 +81,7 @@ def run_audit(
 
 
 def _warm(pool: Pool, named: dict[str, Any], options: Options) -> None:
-    """Have the workers that will be needed import NumPy and SciPy while this process does."""
+    """Have the workers that will be needed do their importing while this process does its own."""
     if "explore" in named:
         pool.warm(min(pool.size, _FOR_EXPLORING), "rngcheck.engine.exploring.search", "scipy.stats")
     elif named.keys() & {"data", "paths", "command"}:

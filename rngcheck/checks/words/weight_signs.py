@@ -17,7 +17,7 @@ from rngcheck.core.wording import listed
 from rngcheck.numerics.bounds import binomial_two_sided
 
 _WINDOW, _STEP = 16, 4
-_LEAST_STRETCHES = 2**12
+_LEAST_STRETCHES = 2**11
 
 
 class WeightSigns(FoldCheck):
@@ -83,7 +83,7 @@ class WeightSigns(FoldCheck):
 def _signs(stream: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
     """Each length of stretch, and whether each stretch is heavy, packed."""
     length, weights, firsts = 8, np.bitwise_count(stream), stream & 1
-    while weights.size >= _LEAST_STRETCHES // 2 and length <= 2**14:
+    while weights.size >= _LEAST_STRETCHES and length <= 2**14:
         size = weights.size // 8 * 8
         weights, firsts = weights[:size], firsts[:size]
         yield length, np.packbits(weights + firsts > length // 2, bitorder="little")
@@ -96,7 +96,6 @@ def _signs(stream: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
 
 
 def _windows(signs: np.ndarray) -> np.ndarray:
-    """The 16 signs from every fourth on. No window is left out between the first and the last."""
-    halves = [signs[at : at + (signs.size - 2) // 2 * 2].view("<u2") for at in range(3)]
-    even, odd, after = halves
+    """The 16 signs from every fourth on, each window as one number."""
+    even, odd, after = (signs[at : at + (signs.size - 2) // 2 * 2].view("<u2") for at in range(3))
     return np.concatenate([even, odd, even >> 4 | odd << 4, odd >> 4 | after << 4])

@@ -111,6 +111,12 @@ def test_integers_that_stop_just_short_of_a_guessed_width_get_no_verdict(low, st
     assert audited(values, bits=16, checks=["chi-square"]).verdict == "fail"
 
 
+def test_a_value_that_low_bits_never_take_is_no_matter_of_range():
+    words = sound(2**22)
+    words[words & 0xFFFF == 0] += 1 + sound(np.count_nonzero(words & 0xFFFF == 0), 15)
+    assert audited(words, checks=["chi-square"]).verdict == "fail"
+
+
 def test_a_failure_of_a_guessed_range_says_what_to_give_instead():
     rng = np.random.default_rng(0)
     assert audited(rng.choice([-1, 1], 10**4)).diagnosis.startswith("0 never occurs")

@@ -120,7 +120,10 @@ def short_of_an_end(values: np.ndarray, coding: Coding, finding: Finding) -> str
     if finding.check != "chi-square" or finding.verdict != "fail" or "value" not in details:
         return ""
     low, high, size = int(values.min()), int(values.max()), 2**coding.bits
-    cells = 2 ** (details["bits"][1] + 1 - details["bits"][0])
+    first, last = details["bits"]
+    cells = 2 ** (last + 1 - first)
+    if (last + 1) % coding.bits or cells > size:
+        return ""
     # Words of signed values have their ends in the middle.
     ends = {-coding.low * cells // size: low > coding.low}
     ends[(-coding.low - 1) % size * cells // size] = high < coding.low + size - 1
