@@ -84,10 +84,11 @@ def drawing():
         },
         15,
     )
+    # In pieces: one array of 512 MiB can take longer to fault in than to fill.
     compare(
-        {"drawing 2^26": partial(draw, size=2**26)},
+        {"drawing 2^26": lambda: [draw(size=2**20).size for _ in range(64)]},
         {"an audit of as many on one job": partial(audit, draws=2**26, jobs=1)},
-        3,
+        9,
     )
 
 
