@@ -1,6 +1,7 @@
 """The processor, and how rngcheck's own processes are fitted to it.
 
 Only the command line and the workers change settings: in a user's own process those are theirs.
+`keep_freed_memory` does run there, and has the effect that freeing any large array has.
 """
 
 from __future__ import annotations

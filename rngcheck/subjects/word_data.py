@@ -11,7 +11,12 @@ import numpy as np
 
 from rngcheck.checks.words.common.coding import find_coding
 from rngcheck.checks.words.common.context import BLOCK_WORDS
-from rngcheck.checks.words.common.mistakes import format_mistake, guessed_range, short_of_an_end
+from rngcheck.checks.words.common.mistakes import (
+    by_value,
+    format_mistake,
+    guessed_range,
+    short_of_an_end,
+)
 from rngcheck.checks.words.common.source import describe_source, source_figures
 from rngcheck.core.records import Finding
 from rngcheck.core.wording import chance
@@ -97,9 +102,9 @@ class _DataPlan(WordPlan):
             )
         described |= {"count": draws, "remarks": [*described["remarks"], *remarks]}
         details = conclusion.details | {"input": described}
-        # Other codings fill out their words with noise.
-        plain = self.coding.grid is None and self.coding.span is None
-        if plain and (figures := source_figures(head.words, self.bits, self._sample_bits())):
+        if self.coding.plain and (
+            figures := source_figures(head.words, self.bits, self._sample_bits())
+        ):
             details["entropy"] = figures
             if self._sample_bits() <= _SAMPLED_BITS:
                 described["remarks"].append(describe_source(figures))
@@ -108,7 +113,7 @@ class _DataPlan(WordPlan):
         if failed:
             mistake = guessed_range(head.outputs, self.coding)
             mistake = mistake or format_mistake(head.outputs, head.words, self.bits, stated)
-            hint = diagnosis(findings, mistake) + ("" if mistake else self._by_value())
+            hint = diagnosis(findings, mistake) + ("" if mistake else by_value(self.coding))
         doubts = (each.details["doubt"] for each in findings if "doubt" in each.details)
         return dataclasses.replace(
             conclusion,
@@ -126,7 +131,7 @@ class _DataPlan(WordPlan):
     def _unless_guessed(self, finding: Finding) -> Finding:
         """A width that was only guessed is no ground for a failure."""
         coding = self.coding
-        guessed = self.source.bits is None and coding.grid is None and coding.span is None
+        guessed = self.source.bits is None and coding.plain
         if not (guessed and (doubt := short_of_an_end(self.context.head.outputs, coding, finding))):
             return finding
         return Finding(
@@ -135,15 +140,6 @@ class _DataPlan(WordPlan):
             verdict="skipped",
             message=doubt,
             details={"doubt": doubt},
-        )
-
-    def _by_value(self) -> str:
-        low, span = self.coding.low, self.coding.span
-        if span is None or self.coding.grid is not None:
-            return ""
-        return (
-            f" Those bits are of the values spread over {self.bits}. To have the fault told by "
-            f"value, give --target 'randint({low}, {low + span})'."
         )
 
     def _sample_bits(self) -> int:

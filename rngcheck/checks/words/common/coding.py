@@ -28,6 +28,18 @@ class Coding:
     low: int = 0
     span: int | None = None
 
+    @property
+    def plain(self) -> bool:
+        """Whether the values are the words. Other codings fill out their words with noise."""
+        return self.grid is None and self.span is None
+
+    @property
+    def integers(self) -> range | None:
+        """The range that integers were taken to have, where they fill no width."""
+        if self.span is None or self.grid is not None:
+            return None
+        return range(self.low, self.low + self.span)
+
     def words(self, values: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Convert one block. `rng` supplies noise for the bits that the values leave open."""
         whole = _whole(values) if self.grid is None else _steps(values, self.grid, rng)

@@ -102,16 +102,26 @@ def _unused_bits(words: np.ndarray, bits: int) -> str:
 
 def guessed_range(values: np.ndarray, coding: Coding) -> str:
     """Name a value that never occurs, among integers taken to be all of those in their range."""
-    if coding.span is None or coding.grid is not None:
+    if (taken := coding.integers) is None:
         return ""
-    low, stop = coding.low, coding.low + coding.span
-    if 64 * coding.span <= values.size and (seen := np.unique(values)).size < coding.span:
-        missing = np.setdiff1d(np.arange(coding.span), (seen - seen[0]).astype(np.int64))[0]
+    span = taken.stop - taken.start
+    if 64 * span <= values.size and (seen := np.unique(values)).size < span:
+        missing = np.setdiff1d(np.arange(span), (seen - seen[0]).astype(np.int64))[0]
         return (
-            f"{low + int(missing)} never occurs, though the values were taken to be all the "
-            f"integers from {low} to {stop - 1}. {_GIVE_TARGET}"
+            f"{taken[int(missing)]} never occurs, though the values were taken to be all the "
+            f"integers from {taken[0]} to {taken[-1]}. {_GIVE_TARGET}"
         )
     return ""
+
+
+def by_value(coding: Coding) -> str:
+    """How to have the fault of such integers told in their own terms. It follows a sentence."""
+    if (taken := coding.integers) is None:
+        return ""
+    return (
+        f" Those bits are of the values spread over {coding.bits}. To have the fault told by "
+        f"value, give --target 'randint({taken.start}, {taken.stop})'."
+    )
 
 
 def short_of_an_end(values: np.ndarray, coding: Coding, finding: Finding) -> str:
